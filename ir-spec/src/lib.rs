@@ -1,0 +1,25 @@
+//! The data that passes between the stages of the cec verifier. This crate knows no solver.
+//!
+//! | stage | type |
+//! |---|---|
+//! | `ast` | `ast::Ast` |
+//! | `typed` | [`typed::Spec`] |
+//! | `obligations` | [`obligations::Obligations`] |
+//! | `solved` | [`solved::Solved`] |
+//! | `counterexamples` | [`counterexamples::Counterexamples`] |
+//! | `tokens` | [`tokens::Tokens`] |
+//!
+//! From `typed` on, each stage holds the one before it, so one file is all that the next pass needs. No type
+//! here is recursive: trees live in flat tables, in which a node refers only to earlier nodes.
+
+pub mod check;
+pub mod counterexamples;
+pub mod diagnostic;
+pub mod number;
+pub mod obligations;
+pub mod solved;
+pub mod source;
+pub mod table;
+pub mod term;
+pub mod tokens;
+pub mod typed;

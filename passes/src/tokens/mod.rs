@@ -1,0 +1,5 @@
+//! Token synthesis.
+
+mod shape;
+
+pub use self::shape::{Disequality, FailingPair, Proposal, Shape};
