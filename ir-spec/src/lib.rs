@@ -17,6 +17,7 @@ pub mod counterexamples;
 pub mod diagnostic;
 pub mod number;
 pub mod obligations;
+pub mod print;
 pub mod solved;
 pub mod source;
 pub mod table;

@@ -1,0 +1,3 @@
+//! Each stage as readable text.
+
+mod value;
