@@ -1,3 +1,6 @@
 //! The command line of the cec verifier.
 
+#[allow(dead_code)]
+mod report;
+
 fn main() {}

@@ -1,0 +1,98 @@
+//! What a run found, and the formats that show it.
+//!
+//! A format is a function from `&[Report]`, one for each spec named, to a `String`. It does no I/O, and without
+//! `--stats` its text depends on nothing but the input.
+
+mod escape;
+mod place;
+
+use cec_ir_spec::check::{Check, Consequence};
+use cec_ir_spec::counterexamples::Verdict;
+use cec_ir_spec::diagnostic::{Diagnostic, Rejection};
+use cec_ir_spec::obligations::CheckId;
+use cec_ir_spec::solved::Status;
+use cec_ir_spec::source::Sources;
+use cec_ir_spec::tokens::Tokens;
+
+/// The result for one spec.
+pub struct Report {
+    /// The spec's name as it was first given. A run that carries on from a stage file keeps it.
+    pub name: String,
+    /// How far the run got.
+    pub conclusion: Conclusion,
+    /// The driver's own diagnostics, which point into no text.
+    pub notices: Vec<Diagnostic>,
+}
+
+/// How far a run got.
+pub enum Conclusion {
+    /// Through every stage.
+    Checked(Box<Tokens>),
+    /// The input or the usage is bad.
+    Rejected(Rejection),
+    /// An internal error or the deadline ended it, so nothing is known.
+    Abandoned(Rejection),
+}
+
+impl Report {
+    /// The verdict.
+    pub fn verdict(&self) -> Verdict {
+        match &self.conclusion {
+            Conclusion::Checked(tokens) => tokens.counterexamples.verdict(),
+            Conclusion::Rejected(_) => Verdict::Error,
+            Conclusion::Abandoned(_) => Verdict::Unknown,
+        }
+    }
+
+    /// The last stage, if the run got there.
+    pub fn tokens(&self) -> Option<&Tokens> {
+        match &self.conclusion {
+            Conclusion::Checked(tokens) => Some(tokens),
+            Conclusion::Rejected(_) | Conclusion::Abandoned(_) => None,
+        }
+    }
+
+    /// The texts that spans point into.
+    pub fn sources(&self) -> &Sources {
+        match &self.conclusion {
+            Conclusion::Checked(tokens) => &tokens.counterexamples.spec().sources,
+            Conclusion::Rejected(rejection) | Conclusion::Abandoned(rejection) => &rejection.sources,
+        }
+    }
+
+    /// Every error and warning.
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        let found = match &self.conclusion {
+            Conclusion::Checked(tokens) => &tokens.counterexamples.diagnostics,
+            Conclusion::Rejected(rejection) | Conclusion::Abandoned(rejection) => &rejection.diagnostics,
+        };
+        found.iter().chain(&self.notices)
+    }
+
+    /// The checks that reports list. The other kinds show as diagnostics.
+    pub fn checks(&self) -> impl Iterator<Item = (CheckId, &Check, &Status)> {
+        let outcomes = self.tokens().into_iter().flat_map(|tokens| tokens.counterexamples.outcomes());
+        outcomes.map(|(id, check, outcome)| (id, check, &outcome.status)).filter(|(_, check, status)| {
+            match check.kind.consequence() {
+                Consequence::Unsafe | Consequence::Opposed | Consequence::Information => true,
+                Consequence::Rejected => matches!(status, Status::Unknown(_)),
+                Consequence::Warning => false,
+            }
+        })
+    }
+}
+
+/// The worst verdict. With no report, nothing is known.
+pub fn worst(reports: &[Report]) -> Verdict {
+    reports.iter().map(Report::verdict).max().unwrap_or(Verdict::Unknown)
+}
+
+/// The word for `verdict`.
+pub fn verdict_name(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Safe => "safe",
+        Verdict::Unknown => "unknown",
+        Verdict::Unsafe => "unsafe",
+        Verdict::Error => "error",
+    }
+}

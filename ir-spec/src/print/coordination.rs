@@ -1,0 +1,185 @@
+//! Restrictions, tokens and the lock plan in words, for every format that shows them.
+
+use itertools::Itertools;
+
+use super::{WIDTH, pack};
+use crate::tokens::{Advice, Conflict, Coordination, Lock, Mode, Synthesised, Token, TokenId, Tokens};
+use crate::typed::{OperationId, Spec};
+
+/// The rule that keeps a lock plan from deadlocking.
+pub const LOCK_ORDER: &str = "Take locks in the order listed, and several keys of one lock in ascending order \
+    (a key needed twice once, in the stronger mode). Release them when the effect is visible to the next holder.";
+
+/// A titled part of a report.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Section {
+    /// Its name.
+    pub title: &'static str,
+    /// What its lines mean, possibly nothing.
+    pub caption: &'static str,
+    /// Its lines, without indentation of the whole. None is escaped.
+    pub lines: Vec<String>,
+}
+
+/// The restrictions, the advice on those given, the tokens and the lock plan. Empty sections are left out.
+pub fn sections(result: &Tokens) -> Vec<Section> {
+    let spec = result.counterexamples.spec();
+    let mut sections = vec![
+        Section {
+            title: "Restrictions",
+            caption: "a pair may run concurrently only where all its clauses hold",
+            lines: result.restrictions.iter().flat_map(|found| restriction(spec, found)).collect(),
+        },
+        Section {
+            title: "Advice",
+            caption: "these given restrictions ask for more than is needed",
+            lines: result.advice.iter().flat_map(|given| wrap("", &advice(spec, given))).collect(),
+        },
+    ];
+    if let Some(model) = result.coordination.as_ref().filter(|model| !model.tokens.is_empty()) {
+        let free: Vec<&str> = model.uncoordinated.iter().map(|&id| &*spec.operations[id].name).collect();
+        let locks = model.plan.locks.values().zip(1..).flat_map(|(each, rank)| lock(spec, model, each, rank));
+        sections.extend([
+            Section { title: "Tokens", caption: "", lines: tokens(spec, model) },
+            Section {
+                title: "Conflicts",
+                caption: "calls that hold these with equal keys must not run concurrently",
+                lines: model.conflicts.iter().flat_map(|each| conflict(spec, model, each)).collect(),
+            },
+            Section { title: "No coordination", caption: "", lines: pack(&free, WIDTH - 2) },
+            Section { title: "Lock plan", caption: "", lines: locks.chain(wrap("", LOCK_ORDER)).collect() },
+        ]);
+    }
+    sections.retain(|section| !section.lines.is_empty());
+    sections
+}
+
+/// `formula` with each `@n` as `operation.parameter`. The second call of a pair with itself has a prime.
+pub fn named(spec: &Spec, first: OperationId, second: OperationId, formula: &str) -> String {
+    let prime = if first == second { "'" } else { "" };
+    let names: Vec<String> = [(first, ""), (second, prime)]
+        .into_iter()
+        .flat_map(|(id, prime)| {
+            let operation = &spec.operations[id];
+            operation.parameters.iter().map(move |p| format!("{}{prime}.{}", operation.name, p.name))
+        })
+        .collect();
+    let mut pieces = formula.split('@');
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit());
+        let number = piece[..piece.len() - rest.len()].parse::<usize>().ok();
+        match number.and_then(|number| names.get(number.checked_sub(1)?)) {
+            Some(name) => text.extend([name, rest]),
+            None => text.extend(["@", piece]),
+        }
+    }
+    text
+}
+
+/// The names of the parameters that key `token`.
+pub fn key<'a>(spec: &'a Spec, token: &Token) -> Vec<&'a str> {
+    let parameters = &spec.operations[token.operation].parameters;
+    token.key.iter().map(|&index| parameters[index as usize].name.as_str()).collect()
+}
+
+/// What is wrong with some given restrictions, in a sentence.
+pub fn advice(spec: &Spec, advice: &Advice) -> String {
+    let given = advice.entries.first().map(|&entry| &spec.restrictions[entry]);
+    let written = given.map(|given| pair(spec, given.first, given.second)).unwrap_or_default();
+    match &advice.weaker {
+        None => format!("{written} is unnecessary: the pair is safe without it"),
+        Some(weaker) => {
+            let clauses = weaker.clauses.iter().map(|clause| format!("`{}`", clause.text)).join(" and ");
+            let order = pair(spec, weaker.first, weaker.second);
+            let order = if order == written { String::new() } else { format!(" on {order}") };
+            format!("{written} is stronger than needed: {clauses}{order} would do")
+        }
+    }
+}
+
+fn pair(spec: &Spec, first: OperationId, second: OperationId) -> String {
+    format!("{} / {}", spec.operations[first].name, spec.operations[second].name)
+}
+
+fn wrap(indent: &str, text: &str) -> Vec<String> {
+    pack(&[text], WIDTH - 2 - indent.len()).into_iter().map(|line| format!("{indent}{line}")).collect()
+}
+
+fn restriction(spec: &Spec, found: &Synthesised) -> Vec<String> {
+    let mut lines = vec![pair(spec, found.first, found.second)];
+    for clause in &found.clauses {
+        let words = named(spec, found.first, found.second, &clause.text);
+        let both = format!("  {}    that is, {words}", clause.text);
+        if words == clause.text {
+            lines.push(format!("  {words}"));
+        } else if both.len() <= WIDTH - 2 {
+            lines.push(both);
+        } else {
+            lines.extend(wrap("  ", &clause.text));
+            lines.extend(wrap("      ", &format!("that is, {words}")));
+        }
+    }
+    lines.extend(found.reason.iter().flat_map(|reason| wrap("  ", reason)));
+    if !found.weakest {
+        lines.push("  this is proved safe, but may not be the weakest: a query was undecided".to_owned());
+    }
+    lines
+}
+
+fn tokens(spec: &Spec, model: &Coordination) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (operation, held) in &model.tokens.values().chunk_by(|token| token.operation) {
+        let mut names: Vec<String> = held.map(|token| token.name.clone()).collect();
+        names[0] = format!("{}: {}", spec.operations[operation].name, names[0]);
+        let packed = pack(&names, WIDTH - 4).into_iter().enumerate();
+        lines.extend(packed.map(|(index, line)| if index == 0 { line } else { format!("  {line}") }));
+    }
+    lines
+}
+
+fn token_pair(model: &Coordination, first: TokenId, second: TokenId) -> String {
+    format!("{} / {}", model.tokens[first].name, model.tokens[second].name)
+}
+
+fn conflict(spec: &Spec, model: &Coordination, conflict: &Conflict) -> Vec<String> {
+    let [first, second] = [conflict.first, conflict.second].map(|token| model.tokens[token].operation);
+    let relations = conflict.unless.iter().flat_map(|relation| {
+        wrap("  ", &format!("unless {}", named(spec, first, second, &relation.formula)))
+    });
+    [token_pair(model, conflict.first, conflict.second)].into_iter().chain(relations).collect()
+}
+
+fn lock(spec: &Spec, model: &Coordination, lock: &Lock, rank: usize) -> Vec<String> {
+    let keyed =
+        |name: &str, key: String| if key.is_empty() { name.to_owned() } else { format!("{name}({key})") };
+    let mut lines = vec![format!("{rank}. {}", keyed(&lock.name, lock.key_types.join(", ")))];
+    for (mode, label) in [(Mode::Exclusive, "exclusive"), (Mode::Shared, "shared")] {
+        let tokens = lock.holders.iter().filter(|holder| holder.mode == mode).map(|h| &model.tokens[h.token]);
+        let calls =
+            tokens.map(|token| keyed(&spec.operations[token.operation].name, key(spec, token).join(", ")));
+        let labels = [label].into_iter().chain(std::iter::repeat(""));
+        let packed = labels.zip(pack(&calls.collect_vec(), WIDTH - 16));
+        lines.extend(packed.map(|(label, calls)| format!("   {label:11}{calls}")));
+    }
+    if !lock.stricter.is_empty() {
+        const LISTED: usize = 4;
+        let mut pairs = lock.stricter.iter().take(LISTED).map(|&(a, b)| token_pair(model, a, b)).join(", ");
+        if lock.stricter.len() > LISTED {
+            pairs += &format!(" and {} more", lock.stricter.len() - LISTED);
+        }
+        lines.extend(wrap("   ", &format!("stricter than the tokens: it also keeps apart {pairs}")));
+    }
+    for refined in &lock.refinements {
+        let [first, second] = [refined.first, refined.second].map(|token| model.tokens[token].operation);
+        let ways = refined.unless.iter().map(|relation| match &relation.enforcement {
+            Some(how) => format!("{}: {}", how.mechanism, how.description),
+            None => format!("they may run together where {}", named(spec, first, second, &relation.formula)),
+        });
+        let tokens = token_pair(model, refined.first, refined.second);
+        lines.extend(wrap("   ", &format!("stricter than needed for {tokens}")));
+        lines.extend(ways.unique().flat_map(|way| wrap("     ", &way)));
+    }
+    lines
+}

@@ -1,0 +1,43 @@
+//! Fits lists and sentences to a screen.
+
+/// The columns of a screen.
+pub const WIDTH: usize = 100;
+
+/// `items`, separated by commas, in lines of at most `width` columns. Only an item that is longer than a line
+/// is split, and what follows the split is indented.
+pub fn pack(items: &[impl AsRef<str>], width: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for (index, item) in items.iter().enumerate() {
+        let item = format!("{}{}", item.as_ref(), if index + 1 < items.len() { "," } else { "" });
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + 1 + item.chars().count() <= width => {
+                line.extend([" ", &item])
+            }
+            _ => {
+                let options = textwrap::Options::new(width.max(20))
+                    .subsequent_indent("  ")
+                    .break_words(false)
+                    .word_splitter(textwrap::WordSplitter::NoHyphenation);
+                lines.extend(textwrap::wrap(&item, options).into_iter().map(String::from));
+            }
+        }
+    }
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::pack;
+
+    #[test]
+    fn lines_break_between_items_first() {
+        assert_eq!(
+            pack(&["first = 1", "second = 2", "third = 3"], 22),
+            ["first = 1, second = 2,", "third = 3"]
+        );
+        assert_eq!(
+            pack(&["one item that is longer than a line"], 20),
+            ["one item that is", "  longer than a line"]
+        );
+    }
+}
