@@ -2,7 +2,7 @@
 //!
 //! | stage | type |
 //! |---|---|
-//! | `ast` | `ast::Ast` |
+//! | `ast` | [`ast::Ast`] |
 //! | `typed` | [`typed::Spec`] |
 //! | `obligations` | [`obligations::Obligations`] |
 //! | `solved` | [`solved::Solved`] |
@@ -12,6 +12,7 @@
 //! From `typed` on, each stage holds the one before it, so one file is all that the next pass needs. No type
 //! here is recursive: trees live in flat tables, in which a node refers only to earlier nodes.
 
+pub mod ast;
 pub mod check;
 pub mod counterexamples;
 pub mod diagnostic;

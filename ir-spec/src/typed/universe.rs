@@ -14,6 +14,8 @@ pub struct Universe {
     pub elements: Vec<TypeId>,
     /// For a binder inside an abstract type, as in `<a>[Field a]a`.
     pub fields: Vec<TypeId>,
+    /// The fresh types.
+    pub fresh: Vec<TypeId>,
 }
 
 /// The values of an abstract type.
