@@ -3,8 +3,13 @@
 //! A format is a function from `&[Report]`, one for each spec named, to a `String`. It does no I/O, and without
 //! `--stats` its text depends on nothing but the input.
 
-mod escape;
+pub mod classic;
+pub mod escape;
+pub mod human;
+pub mod json;
 mod place;
+pub mod snippet;
+pub mod stats;
 
 use cec_ir_spec::check::{Check, Consequence};
 use cec_ir_spec::counterexamples::Verdict;
@@ -22,6 +27,8 @@ pub struct Report {
     pub conclusion: Conclusion,
     /// The driver's own diagnostics, which point into no text.
     pub notices: Vec<Diagnostic>,
+    /// Present under `--stats`.
+    pub stats: Option<stats::Stats>,
 }
 
 /// How far a run got.
@@ -35,6 +42,11 @@ pub enum Conclusion {
 }
 
 impl Report {
+    /// A report with nothing beside its conclusion.
+    pub fn new(name: String, conclusion: Conclusion) -> Self {
+        Self { name, conclusion, notices: Vec::new(), stats: None }
+    }
+
     /// The verdict.
     pub fn verdict(&self) -> Verdict {
         match &self.conclusion {

@@ -44,6 +44,11 @@ impl<'a> Places<'a> {
         })
     }
 
+    /// The text of `source`, which exists.
+    pub fn text(&self, source: SourceId) -> &'a str {
+        &self.sources[source].text
+    }
+
     /// The bytes of the line numbered `line`, which exists, without its line feed.
     pub fn line_range(&self, source: SourceId, line: usize) -> Range<usize> {
         let starts = &self.starts[source];

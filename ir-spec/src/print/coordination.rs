@@ -89,7 +89,7 @@ pub fn advice(spec: &Spec, advice: &Advice) -> String {
     let given = advice.entries.first().map(|&entry| &spec.restrictions[entry]);
     let written = given.map(|given| pair(spec, given.first, given.second)).unwrap_or_default();
     match &advice.weaker {
-        None => format!("{written} is unnecessary: the pair is safe without it"),
+        None => format!("{written} is unnecessary: the pair passes without it"),
         Some(weaker) => {
             let clauses = weaker.clauses.iter().map(|clause| format!("`{}`", clause.text)).join(" and ");
             let order = pair(spec, weaker.first, weaker.second);
@@ -123,7 +123,10 @@ fn restriction(spec: &Spec, found: &Synthesised) -> Vec<String> {
     }
     lines.extend(found.reason.iter().flat_map(|reason| wrap("  ", reason)));
     if !found.weakest {
-        lines.push("  this is proved safe, but may not be the weakest: a query was undecided".to_owned());
+        lines.push(
+            "  this is proved, but may not be the weakest: a query was undecided or a search cut short"
+                .to_owned(),
+        );
     }
     lines
 }

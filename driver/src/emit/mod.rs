@@ -1,0 +1,105 @@
+//! `--emit`: a stage, or something made from one, in place of a report.
+
+mod dot;
+
+use cec_ir_spec::check::Consequence;
+use cec_ir_spec::diagnostic::Diagnostic;
+use cec_ir_spec::file::{FORMAT_VERSION, Ir};
+use cec_ir_spec::print;
+use cec_ir_spec::solved::Status;
+use cec_ir_spec::tokens::Tokens;
+use cec_ir_spec::typed::OperationId;
+use serde::Serialize;
+
+use crate::arguments::Emit;
+use crate::output::Output;
+use crate::report::{escape, snippet};
+
+#[derive(Serialize)]
+struct StageJson<'a> {
+    format_version: u32,
+    stage: &'static str,
+    ir: &'a Ir,
+}
+
+#[derive(Serialize)]
+struct TextJson<'a> {
+    format_version: u32,
+    text: &'a str,
+}
+
+/// An entry of a restrictions file.
+#[derive(Serialize)]
+struct Entry<'a> {
+    operation1: &'a str,
+    operation2: &'a str,
+    restrictions: Vec<&'a str>,
+}
+
+/// The output for `what`, from `ir`, which is the stage that it needs.
+pub fn emit(what: Emit, ir: &Ir, json: bool, notices: &[Diagnostic]) -> Output {
+    let text = |text: String| match json {
+        true => escape::json(&TextJson { format_version: FORMAT_VERSION, text: &text }),
+        false => escape::visible(&text).into_owned(),
+    };
+    let results = match (what, ir) {
+        (Emit::Smtlib, Ir::Obligations(obligations)) => text(print::smtlib(obligations)),
+        (Emit::Dot, Ir::Tokens(tokens)) => text(dot::graph(tokens)),
+        (Emit::Restrictions, Ir::Tokens(tokens)) => escape::json(&restrictions(tokens)),
+        _ if json => {
+            escape::json(&StageJson { format_version: FORMAT_VERSION, stage: ir.stage().name(), ir })
+        }
+        (_, Ir::Ast(ast)) => text(print::ast(ast)),
+        (_, Ir::Typed(spec)) => text(print::typed(spec)),
+        (_, Ir::Obligations(obligations)) => text(print::obligations(obligations)),
+        (_, Ir::Solved(solved)) => text(print::solved(solved)),
+        (_, Ir::Counterexamples(counterexamples)) => text(print::counterexamples(counterexamples)),
+        (_, Ir::Tokens(tokens)) => text(print::tokens(tokens)),
+    };
+    let (found, caveat) = match ir {
+        Ir::Counterexamples(counterexamples) => (&counterexamples.diagnostics[..], None),
+        Ir::Tokens(tokens) => (&tokens.counterexamples.diagnostics[..], unmended(tokens)),
+        _ => (ir.spec().map_or(&[][..], |spec| &spec.warnings), None),
+    };
+    let messages = snippet::diagnostics(ir.sources(), found.iter().chain(&caveat).chain(notices));
+    Output { messages, ..Output::plain(results) }
+}
+
+/// The given restrictions, then the synthesised ones. Those on one pair in one order share an entry.
+fn restrictions(tokens: &Tokens) -> Vec<Entry<'_>> {
+    let spec = tokens.counterexamples.spec();
+    let given = spec.restrictions.values().map(|given| {
+        (
+            (given.first, given.second),
+            given.clauses.iter().map(|clause| clause.text.as_str()).collect::<Vec<_>>(),
+        )
+    });
+    let found = tokens.restrictions.iter().map(|found| {
+        (
+            (found.first, found.second),
+            found.clauses.iter().map(|clause| clause.text.as_str()).collect::<Vec<_>>(),
+        )
+    });
+    let mut entries: indexmap::IndexMap<(OperationId, OperationId), Vec<&str>> = Default::default();
+    for (pair, clauses) in given.chain(found) {
+        entries.entry(pair).or_default().extend(clauses);
+    }
+    let name = |operation: OperationId| spec.operations[operation].name.as_str();
+    let entry = |((first, second), restrictions)| Entry {
+        operation1: name(first),
+        operation2: name(second),
+        restrictions,
+    };
+    entries.into_iter().map(entry).collect()
+}
+
+/// With `--emit` the exit status hides the verdict, so this warns where no restriction can make up for a check.
+fn unmended(tokens: &Tokens) -> Option<Diagnostic> {
+    let (_, check, outcome) = tokens.counterexamples.outcomes().find(|(_, check, outcome)| {
+        let open = matches!(outcome.status, Status::Failed(_) | Status::Unknown(_));
+        open && check.kind.consequence() == Consequence::Unsafe && !check.kind.is_pairwise()
+    })?;
+    let (name, status) = (check.name(tokens.counterexamples.spec()), outcome.status.name());
+    let message = format!("restrictions are not enough for this spec: the status of `{name}` is {status}");
+    Some(Diagnostic::warning("not-mended", message).help("run without --emit to see why"))
+}

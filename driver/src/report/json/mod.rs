@@ -1,0 +1,203 @@
+//! `--format json`. These types are the wire format: they stand apart from the IR, and only ever gain keys.
+
+mod check;
+mod coordination;
+
+use cec_ir_spec::diagnostic::{self, Severity};
+use cec_ir_spec::source::Span;
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use self::check::Check;
+use self::coordination::{Advice, Coordination, Restriction};
+use super::place::Places;
+use super::{Report, escape, stats, verdict_name, worst};
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    format_version: u32,
+    verdict: &'static str,
+    checks: Vec<OfSpec<'a, Check<'a>>>,
+    restrictions: Vec<OfSpec<'a, Restriction<'a>>>,
+    diagnostics: Vec<OfSpec<'a, Diagnostic<'a>>>,
+    #[serde(flatten)]
+    rest: Rest<'a>,
+}
+
+/// An item, with the name of its spec where there are several.
+#[derive(Serialize)]
+struct OfSpec<'a, T> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spec: Option<&'a str>,
+    #[serde(flatten)]
+    item: T,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Rest<'a> {
+    One(Box<Spec<'a>>),
+    Several { specs: Vec<Judged<'a>> },
+}
+
+#[derive(Serialize)]
+struct Judged<'a> {
+    verdict: &'static str,
+    #[serde(flatten)]
+    spec: Spec<'a>,
+}
+
+#[derive(Serialize)]
+struct Spec<'a> {
+    spec: Option<&'a str>,
+    solver: Option<&'a str>,
+    plugins: Vec<Plugin<'a>>,
+    advice: Vec<Advice<'a>>,
+    coordination: Option<Coordination<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stats: Option<Stats>,
+}
+
+#[derive(Serialize, PartialEq)]
+struct Plugin<'a> {
+    name: &'a str,
+    version: &'a str,
+}
+
+#[derive(Serialize)]
+struct Stats {
+    milliseconds: IndexMap<&'static str, f64>,
+    settled_by: IndexMap<&'static str, usize>,
+    solver_calls: usize,
+}
+
+#[derive(Serialize)]
+struct Diagnostic<'a> {
+    severity: &'static str,
+    code: &'a str,
+    message: &'a str,
+    #[serde(flatten)]
+    location: Location<'a>,
+    labels: Vec<Label<'a>>,
+    notes: &'a [String],
+    help: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Label<'a> {
+    message: String,
+    #[serde(flatten)]
+    location: Location<'a>,
+}
+
+/// All null where there is no place.
+#[derive(Default, Serialize)]
+struct Location<'a> {
+    file: Option<&'a str>,
+    line: Option<usize>,
+    column: Option<usize>,
+    end_line: Option<usize>,
+    end_column: Option<usize>,
+}
+
+/// One object, however many reports there are.
+pub fn render(reports: &[Report]) -> String {
+    let rest = match reports {
+        [report] => Rest::One(Box::new(Spec::new(report))),
+        _ => {
+            let judged = |report| Judged { spec: Spec::new(report), verdict: verdict_name(report.verdict()) };
+            Rest::Several { specs: reports.iter().map(judged).collect() }
+        }
+    };
+    let mut document = Document {
+        format_version: FORMAT_VERSION,
+        verdict: verdict_name(worst(reports)),
+        checks: Vec::new(),
+        restrictions: Vec::new(),
+        diagnostics: Vec::new(),
+        rest,
+    };
+    for report in reports {
+        let (spec, places) =
+            ((reports.len() > 1).then_some(report.name.as_str()), Places::new(report.sources()));
+        let diagnostics = report.diagnostics().map(|diagnostic| Diagnostic::new(&places, diagnostic));
+        document.diagnostics.extend(diagnostics.map(|item| OfSpec { spec, item }));
+        let Some(tokens) = report.tokens() else { continue };
+        let result = &tokens.counterexamples;
+        let checks = report.checks().map(|row| Check::new(result, &places, report.stats.as_ref(), row));
+        document.checks.extend(checks.map(|item| OfSpec { spec, item }));
+        let restrictions = tokens.restrictions.iter().map(|found| Restriction::new(result.spec(), found));
+        document.restrictions.extend(restrictions.map(|item| OfSpec { spec, item }));
+    }
+    escape::json(&document)
+}
+
+impl<'a> Spec<'a> {
+    fn new(report: &'a Report) -> Self {
+        let mut spec = Self {
+            spec: Some(report.name.as_str()).filter(|name| !name.is_empty()),
+            solver: None,
+            plugins: Vec::new(),
+            advice: Vec::new(),
+            coordination: None,
+            stats: report.stats.as_ref().map(|stats| Stats {
+                milliseconds: stats
+                    .times
+                    .iter()
+                    .map(|&(stage, time)| (stage.name(), stats::milliseconds(time)))
+                    .collect(),
+                settled_by: stats.settled().into_iter().collect(),
+                solver_calls: stats.solver_calls,
+            }),
+        };
+        if let Some(tokens) = report.tokens() {
+            let solved = &tokens.counterexamples.solved;
+            let (typed, places) = (&solved.obligations.spec, Places::new(report.sources()));
+            spec.solver = Some(&solved.solver);
+            for stamp in solved.obligations.plugins.iter().chain(&tokens.plugins) {
+                let plugin = Plugin { name: &stamp.name, version: &stamp.version };
+                if !spec.plugins.contains(&plugin) {
+                    spec.plugins.push(plugin);
+                }
+            }
+            spec.advice =
+                tokens.advice.iter().filter_map(|advice| Advice::new(typed, &places, advice)).collect();
+            spec.coordination = tokens.coordination.as_ref().map(|model| Coordination::new(typed, model));
+        }
+        spec
+    }
+}
+
+impl<'a> Diagnostic<'a> {
+    fn new(places: &Places<'a>, diagnostic: &'a diagnostic::Diagnostic) -> Self {
+        Self {
+            severity: if diagnostic.severity == Severity::Error { "error" } else { "warning" },
+            code: &diagnostic.code,
+            message: &diagnostic.message,
+            location: Location::new(places, diagnostic.labels.first().map(|label| label.span)),
+            labels: diagnostic.labels.iter().map(|label| Label::new(places, label)).collect(),
+            notes: &diagnostic.notes,
+            help: diagnostic.help.as_deref(),
+        }
+    }
+}
+
+impl<'a> Label<'a> {
+    fn new(places: &Places<'a>, label: &diagnostic::Label) -> Self {
+        Self { message: label.text.clone(), location: Location::new(places, Some(label.span)) }
+    }
+}
+
+impl<'a> Location<'a> {
+    fn new(places: &Places<'a>, span: Option<Span>) -> Self {
+        span.and_then(|span| places.of(span)).map_or_else(Self::default, |place| Self {
+            file: Some(place.file),
+            line: Some(place.start.line),
+            column: Some(place.start.column),
+            end_line: Some(place.end.line),
+            end_column: Some(place.end.column),
+        })
+    }
+}

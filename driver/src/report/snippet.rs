@@ -1,0 +1,122 @@
+//! Underlined source for a terminal, with colour codes.
+
+use std::ops::Range;
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use cec_ir_spec::diagnostic::{Diagnostic, Label, Severity};
+use cec_ir_spec::print::{WIDTH, pack};
+use cec_ir_spec::source::{SourceId, Sources};
+use itertools::Itertools;
+
+use super::escape::visible;
+use super::place::Places;
+
+/// The columns for source, beside the line numbers.
+const SOURCE_WIDTH: usize = WIDTH - 16;
+
+/// An underline over more lines than this covers only the first.
+const MAX_LINES: usize = 4;
+
+/// Each of `diagnostics`, followed by an empty line.
+pub fn diagnostics<'a>(sources: &Sources, diagnostics: impl Iterator<Item = &'a Diagnostic>) -> String {
+    let places = Places::new(sources);
+    let render = |diagnostic: &Diagnostic| {
+        let level = if diagnostic.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+        let notes = diagnostic.notes.iter().map(|note| (Level::NOTE, note));
+        let footers =
+            notes.chain(diagnostic.help.iter().map(|help| (Level::HELP, help))).map(|(level, text)| {
+                level.message(visible(text).lines().flat_map(|line| pack(&[line], WIDTH - 14)).join("\n"))
+            });
+        let group = group(&places, level, &diagnostic.code, &diagnostic.message, &diagnostic.labels);
+        Renderer::styled().render(&[group.elements(footers)]) + "\n\n"
+    };
+    diagnostics.map(render).collect()
+}
+
+/// A title such as `failed[safety]: ...` over the source that `labels` underline.
+pub fn titled(places: &Places<'_>, level: Level<'_>, code: &str, title: &str, labels: &[Label]) -> String {
+    Renderer::styled().render(&[group(places, level, code, title, labels)]) + "\n"
+}
+
+fn group<'a>(places: &Places<'_>, level: Level<'a>, code: &str, title: &str, labels: &[Label]) -> Group<'a> {
+    let title = level.primary_title(visible(title).into_owned()).id(visible(code).into_owned());
+    let mut group = Group::with_title(title);
+    let placed = labels.iter().enumerate().filter(|(_, label)| places.of(label.span).is_some());
+    for source in placed.clone().map(|(_, label)| label.span.source).unique() {
+        let here: Vec<_> = placed.clone().filter(|(_, label)| label.span.source == source).collect();
+        let place = places.of(here[0].1.span).expect("the others were left out");
+        let origin = Origin::path(visible(place.file).into_owned());
+        group = group.element(origin.line(place.start.line).char_column(place.start.column));
+        group = group.elements(excerpts(places, source, &here));
+    }
+    group
+}
+
+/// A piece of one text, as it is shown, with its underlines.
+struct Excerpt {
+    line: usize,
+    /// The bytes of the source that it shows.
+    shown: Range<usize>,
+    /// Whether its line goes on before it, and after it.
+    cut: (bool, bool),
+    underlines: Vec<(Range<usize>, AnnotationKind, String)>,
+}
+
+fn excerpts<'a>(
+    places: &Places<'_>,
+    source: SourceId,
+    labels: &[(usize, &Label)],
+) -> Vec<Snippet<'a, Annotation<'a>>> {
+    let text = places.text(source);
+    let mut excerpts: Vec<Excerpt> = Vec::new();
+    for &(rank, label) in labels.iter().sorted_by_key(|(_, label)| label.span) {
+        let Some(place) = places.of(label.span) else { continue };
+        let [start, end] = [label.span.start, label.span.end].map(|at| text.floor_char_boundary(at as usize));
+        let lines = place.start.line..=place.end.line;
+        let first = places.line_range(source, place.start.line);
+        let fits = |line| places.line(source, line).chars().nth(SOURCE_WIDTH).is_none();
+        let shown = if lines.clone().count() <= MAX_LINES && lines.clone().all(fits) {
+            first.start..places.line_range(source, place.end.line).end
+        } else {
+            window(text, first.clone(), start..end.clamp(start, first.end))
+        };
+        let kind = if rank == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+        let underline = (start..end.clamp(start, shown.end), kind, visible(&label.text).into_owned());
+        match excerpts.last_mut() {
+            Some(last) if last.shown.start <= start && underline.0.end <= last.shown.end => {
+                last.underlines.push(underline);
+            }
+            _ => {
+                let cut = (first.start < shown.start, shown.end < first.end);
+                excerpts.push(Excerpt { line: place.start.line, shown, cut, underlines: vec![underline] });
+            }
+        }
+    }
+    excerpts.into_iter().map(|excerpt| excerpt.snippet(text)).collect()
+}
+
+/// As much of `line` as fits, with `span`, or else its start, in the middle.
+fn window(text: &str, line: Range<usize>, span: Range<usize>) -> Range<usize> {
+    let ahead =
+        |from: usize, count: usize| text[from..line.end].char_indices().nth(count).map(|(at, _)| from + at);
+    if ahead(line.start, SOURCE_WIDTH).is_none() {
+        return line;
+    }
+    let spare = SOURCE_WIDTH.saturating_sub(text[span.clone()].chars().take(SOURCE_WIDTH).count());
+    let before = text[line.start..span.start].char_indices().rev().take((spare / 2).min(24)).last();
+    let start = before.map_or(span.start, |(at, _)| line.start + at);
+    start..ahead(start, SOURCE_WIDTH).unwrap_or(line.end)
+}
+
+impl Excerpt {
+    fn snippet<'a>(self, text: &str) -> Snippet<'a, Annotation<'a>> {
+        let [before, after] = [self.cut.0, self.cut.1].map(|cut| if cut { "..." } else { "" });
+        let offset = |at: usize| before.len() + visible(&text[self.shown.start..at]).len();
+        let annotations = self.underlines.into_iter().map(|(range, kind, words)| {
+            kind.span(offset(range.start)..offset(range.end))
+                .label(Some(words).filter(|words| !words.is_empty()))
+        });
+        let source = format!("{before}{}{after}", visible(&text[self.shown.clone()]));
+        Snippet::source(source).line_start(self.line).fold(false).annotations(annotations.collect_vec())
+    }
+}

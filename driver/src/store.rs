@@ -1,0 +1,182 @@
+//! The output directory: stage files and the cache.
+//!
+//! Each file appears whole or not at all, so runs may share a directory. A thread of its own writes them, and
+//! failing to is only a warning. No stage file is left that does not follow from the ones before it.
+
+use std::fs;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Sender};
+use std::thread::{self, JoinHandle};
+
+use cec_ir_spec::diagnostic::Diagnostic;
+use cec_ir_spec::file::{self, Ir, Stage};
+
+use crate::{exit, input};
+
+const DEFAULT_ROOT: &str = ".cec";
+const CACHE: &str = "cache";
+
+/// Chooses a directory for each spec of a run.
+pub struct Directories<'a> {
+    given: Option<&'a Path>,
+    several: bool,
+    taken: Vec<PathBuf>,
+}
+
+impl<'a> Directories<'a> {
+    /// For a run on `specs` specs, with `given` as `--out-dir`.
+    pub fn new(given: Option<&'a Path>, specs: usize) -> Self {
+        Self { given, several: specs > 1, taken: Vec::new() }
+    }
+
+    /// The directory for the spec called `name`, which no earlier spec of this run has.
+    pub fn next(&mut self, name: &str) -> PathBuf {
+        let root = match self.given {
+            Some(given) if !self.several => return given.to_owned(),
+            given => given.unwrap_or(Path::new(DEFAULT_ROOT)),
+        };
+        // The name may come from a stage file, so it must not lead out of the root.
+        let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
+        let stem = Some(stem.trim_matches(['.', '<', '>'])).filter(|stem| !stem.is_empty()).unwrap_or("spec");
+        let mut directory = root.join(stem);
+        for number in 2.. {
+            if !self.taken.contains(&directory) {
+                break;
+            }
+            directory = root.join(format!("{stem}-{number}"));
+        }
+        self.taken.push(directory.clone());
+        directory
+    }
+}
+
+enum Change {
+    /// The stage that a run carries on from.
+    Resumed(Stage, Vec<u8>),
+    Made(Stage, Vec<u8>),
+    /// Nothing follows from this stage, or with none, from the source.
+    StoppedAfter(Option<Stage>),
+    Cache(Vec<u8>),
+}
+
+/// One run's access to its directory.
+pub struct Store {
+    directory: PathBuf,
+    changes: Sender<Change>,
+    writer: JoinHandle<io::Result<()>>,
+}
+
+impl Store {
+    /// Opens `directory`, making it if need be.
+    pub fn open(directory: PathBuf) -> Self {
+        let (changes, queue) = mpsc::channel();
+        let target = directory.clone();
+        let writer = thread::spawn(move || {
+            prepare(&target)?;
+            queue.into_iter().try_for_each(|change| apply(&target, change))
+        });
+        Self { directory, changes, writer }
+    }
+
+    /// The cache as last saved; empty if there is none.
+    pub fn cache(&self) -> Vec<u8> {
+        let path = self.directory.join(CACHE);
+        if path.is_file() { fs::read(path).unwrap_or_default() } else { Vec::new() }
+    }
+
+    /// Saves the cache.
+    pub fn save_cache(&self, bytes: Vec<u8>) {
+        self.send(Change::Cache(bytes));
+    }
+
+    /// Saves a stage that this run made.
+    pub fn save(&self, ir: &Ir) {
+        self.send(Change::Made(ir.stage(), file::encode(ir)));
+    }
+
+    /// Saves the stage that this run carries on from.
+    pub fn save_resumed(&self, ir: &Ir) {
+        self.send(Change::Resumed(ir.stage(), file::encode(ir)));
+    }
+
+    /// Removes the files of the stages after `last`, which this run failed to make.
+    pub fn stop_after(&self, last: Option<Stage>) {
+        self.send(Change::StoppedAfter(last));
+    }
+
+    /// Waits for every write. Returns a warning if one failed.
+    pub fn close(self) -> Option<Diagnostic> {
+        drop(self.changes);
+        let error = self.writer.join().ok()?.err()?;
+        let (directory, cause) = (input::name(&self.directory), input::cause(&error));
+        let warning =
+            Diagnostic::warning("out-dir", format!("cannot write stage files to `{directory}`: {cause}"));
+        Some(warning.help("the result stands; choose another directory with --out-dir"))
+    }
+
+    fn send(&self, change: Change) {
+        // The writer stops at its first error, which `close` reports.
+        let _ = self.changes.send(change);
+    }
+}
+
+fn prepare(directory: &Path) -> io::Result<()> {
+    fs::create_dir_all(directory)?;
+    let ignore = Path::new(DEFAULT_ROOT).join(".gitignore");
+    if directory.starts_with(DEFAULT_ROOT) && !ignore.exists() { replace(&ignore, b"*\n") } else { Ok(()) }
+}
+
+fn apply(directory: &Path, change: Change) -> io::Result<()> {
+    let path = |stage: Stage| directory.join(format!("{}.cecir", stage.name()));
+    let remove = |stale: &dyn Fn(Stage) -> bool| {
+        Stage::ALL.into_iter().rev().filter(|&stage| stale(stage)).try_for_each(|stage| {
+            fs::remove_file(path(stage))
+                .or_else(|e| if e.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(e) })
+        })
+    };
+    match change {
+        Change::Resumed(stage, bytes) if holds(&path(stage), &bytes) => Ok(()),
+        Change::Resumed(stage, bytes) => {
+            remove(&|other| other != stage).and_then(|()| replace(&path(stage), &bytes))
+        }
+        Change::Made(stage, bytes) => {
+            if !holds(&path(stage), &bytes) {
+                remove(&|other| other > stage)?;
+            }
+            replace(&path(stage), &bytes)
+        }
+        Change::StoppedAfter(last) => remove(&|stage| Some(stage) > last),
+        Change::Cache(bytes) => replace(&directory.join(CACHE), &bytes),
+    }
+}
+
+fn holds(path: &Path, bytes: &[u8]) -> bool {
+    path.metadata().is_ok_and(|file| file.len() == bytes.len() as u64)
+        && fs::read(path).is_ok_and(|old| old == bytes)
+}
+
+/// There is no `fsync`: after a power cut the checksum tells, and the file can be made again.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    exit::uninterrupted(|| {
+        let mut builder = tempfile::Builder::new();
+        builder.permissions(fs::Permissions::from_mode(0o666));
+        // The error would otherwise hold the temporary file's random name.
+        let mut file = builder.tempfile_in(path.parent().unwrap_or(path)).map_err(|error| error.kind())?;
+        file.as_file_mut().write_all(bytes)?;
+        file.persist(path).map(drop).map_err(|error| error.error)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_spec_gets_its_own_directory_inside_the_root() {
+        let mut directories = Directories::new(None, 4);
+        let chosen = ["a/bank.spec", "b/bank.spec", "<stdin>", "...spec"].map(|name| directories.next(name));
+        assert_eq!(chosen, [".cec/bank", ".cec/bank-2", ".cec/stdin", ".cec/spec"].map(PathBuf::from));
+    }
+}
