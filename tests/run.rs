@@ -23,6 +23,17 @@ pub fn example(name: &str) -> String {
     fs::read_to_string(root().join("examples").join(name)).expect("the example exists")
 }
 
+/// The files in `folder` that end in `.extension`, in order of name. There must be some.
+pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let entries =
+        fs::read_dir(folder).expect("the folder exists").map(|entry| entry.expect("it is readable").path());
+    let mut files: Vec<PathBuf> =
+        entries.filter(|file| file.extension() == Some(extension.as_ref())).collect();
+    assert!(!files.is_empty(), "{} holds no .{extension} file", folder.display());
+    files.sort();
+    files
+}
+
 /// Says that a test did not run. It writes past the test runner's capture, so that the line is seen.
 pub fn skipped(why: &str) {
     let test = std::thread::current().name().unwrap_or("a test").to_owned();
@@ -68,6 +79,23 @@ impl Folder {
     /// The path of `name` in the folder.
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
+    }
+
+    /// One that holds `bank.spec`, the first of the examples.
+    pub fn with_bank() -> Self {
+        let folder = Self::new();
+        folder.write("bank.spec", example("bank.spec"));
+        folder
+    }
+
+    /// The names of the entries of the subfolder `name`, in order.
+    pub fn names(&self, name: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(name)).expect("the folder exists");
+        let mut names: Vec<String> = entries
+            .map(|entry| entry.expect("it is readable").file_name().to_string_lossy().into())
+            .collect();
+        names.sort();
+        names
     }
 
     /// Writes the file `name`, and the folders on the way to it.
@@ -123,6 +151,27 @@ impl Run {
         self
     }
 
+    /// Asserts that standard output holds `text`.
+    #[track_caller]
+    pub fn prints(self, text: &str) -> Self {
+        assert!(self.stdout.contains(text), "no `{text}` in:\n{}\nstderr:\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    /// Asserts that standard error holds `text`.
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        assert!(self.stderr.contains(text), "no `{text}` in:\n{}\nstdout:\n{}", self.stderr, self.stdout);
+        self
+    }
+
+    /// From a JSON report, the check with a name such as `safety deposit`.
+    #[track_caller]
+    pub fn check(&self, name: &str) -> Value {
+        let found = list(&self.json()["checks"]).iter().find(|check| check_name(check) == name).cloned();
+        found.unwrap_or_else(|| panic!("no check `{name}` in {:#?}", self.statuses()))
+    }
+
     /// Standard output as JSON.
     #[track_caller]
     pub fn json(&self) -> Value {
@@ -134,10 +183,7 @@ impl Run {
 
     /// From a JSON report, each check's status under a name such as `stability withdraw withdraw`.
     pub fn statuses(&self) -> BTreeMap<String, String> {
-        let status = |check: &Value| {
-            let name = [vec![string(&check["kind"])], strings(&check["operations"])].concat().join(" ");
-            (name, string(&check["status"]))
-        };
+        let status = |check: &Value| (check_name(check), string(&check["status"]));
         list(&self.json()["checks"]).iter().map(status).collect()
     }
 
@@ -154,6 +200,11 @@ impl Run {
     pub fn codes(&self) -> Vec<String> {
         list(&self.json()["diagnostics"]).iter().map(|diagnostic| string(&diagnostic["code"])).collect()
     }
+}
+
+/// The kind and the operations of a check in a JSON report.
+pub fn check_name(check: &Value) -> String {
+    [vec![string(&check["kind"])], strings(&check["operations"])].concat().join(" ")
 }
 
 /// A JSON array.
