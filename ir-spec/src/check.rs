@@ -194,6 +194,18 @@ pub struct Frame {
 }
 
 impl Kind {
+    /// The names that no plugin's kind may have.
+    pub fn built_in_names<'a>() -> impl Iterator<Item = &'a str> {
+        use Kind::*;
+        #[rustfmt::skip]
+        static KINDS: [Kind; 17] = [
+            Axioms, Definition(FunctionId(0)), Invariant, Body, Safety, Absurd, Completeness, Opposition, Stability,
+            Commutativity, Monotonicity, Lub, MergeStability, PartialEffect, EqualsEquivalence, EqualsCongruence,
+            Preorder,
+        ];
+        KINDS.iter().map(Kind::name)
+    }
+
     /// The name that reports use.
     pub fn name(&self) -> &str {
         match self {

@@ -155,24 +155,41 @@ fn conflict(spec: &Spec, model: &Coordination, conflict: &Conflict) -> Vec<Strin
 }
 
 fn lock(spec: &Spec, model: &Coordination, lock: &Lock, rank: usize) -> Vec<String> {
-    let keyed =
-        |name: &str, key: String| if key.is_empty() { name.to_owned() } else { format!("{name}({key})") };
-    let mut lines = vec![format!("{rank}. {}", keyed(&lock.name, lock.key_types.join(", ")))];
+    let mut lines = vec![format!("{rank}. {}", keyed(&lock.name, &lock.key_types))];
     for (mode, label) in [(Mode::Exclusive, "exclusive"), (Mode::Shared, "shared")] {
-        let tokens = lock.holders.iter().filter(|holder| holder.mode == mode).map(|h| &model.tokens[h.token]);
-        let calls =
-            tokens.map(|token| keyed(&spec.operations[token.operation].name, key(spec, token).join(", ")));
         let labels = [label].into_iter().chain(std::iter::repeat(""));
-        let packed = labels.zip(pack(&calls.collect_vec(), WIDTH - 16));
+        let packed = labels.zip(pack(&holders(spec, model, lock, mode), WIDTH - 16));
         lines.extend(packed.map(|(label, calls)| format!("   {label:11}{calls}")));
     }
+    for (caveat, ways) in caveats(spec, model, lock) {
+        lines.extend(wrap("   ", &caveat));
+        lines.extend(ways.iter().flat_map(|way| wrap("     ", way)));
+    }
+    lines
+}
+
+/// `name(part, part)`, or the name alone where there is no key.
+pub fn keyed(name: &str, key: &[impl AsRef<str>]) -> String {
+    let parts = key.iter().map(AsRef::as_ref).join(", ");
+    if key.is_empty() { name.to_owned() } else { format!("{name}({parts})") }
+}
+
+/// The operations that take `lock` in `mode`, each with the parameters that key it.
+pub fn holders(spec: &Spec, model: &Coordination, lock: &Lock, mode: Mode) -> Vec<String> {
+    let tokens = lock.holders.iter().filter(|holder| holder.mode == mode).map(|h| &model.tokens[h.token]);
+    tokens.map(|token| keyed(&spec.operations[token.operation].name, &key(spec, token))).collect()
+}
+
+/// Where `lock` holds back more calls than it must, each with the ways to let them through.
+pub fn caveats(spec: &Spec, model: &Coordination, lock: &Lock) -> Vec<(String, Vec<String>)> {
+    let mut caveats = Vec::new();
     if !lock.stricter.is_empty() {
         const LISTED: usize = 4;
         let mut pairs = lock.stricter.iter().take(LISTED).map(|&(a, b)| token_pair(model, a, b)).join(", ");
         if lock.stricter.len() > LISTED {
             pairs += &format!(" and {} more", lock.stricter.len() - LISTED);
         }
-        lines.extend(wrap("   ", &format!("stricter than the tokens: it also keeps apart {pairs}")));
+        caveats.push((format!("stricter than the tokens: it also keeps apart {pairs}"), Vec::new()));
     }
     for refined in &lock.refinements {
         let [first, second] = [refined.first, refined.second].map(|token| model.tokens[token].operation);
@@ -181,8 +198,7 @@ fn lock(spec: &Spec, model: &Coordination, lock: &Lock, rank: usize) -> Vec<Stri
             None => format!("they may run together where {}", named(spec, first, second, &relation.formula)),
         });
         let tokens = token_pair(model, refined.first, refined.second);
-        lines.extend(wrap("   ", &format!("stricter than needed for {tokens}")));
-        lines.extend(ways.unique().flat_map(|way| wrap("     ", &way)));
+        caveats.push((format!("stricter than needed for {tokens}"), ways.unique().collect()));
     }
-    lines
+    caveats
 }
