@@ -38,7 +38,8 @@ fn render(format: Format, reports: &[Report]) -> Output {
         Format::Human => report::human::render(reports),
         Format::Classic => report::classic::render(reports),
         Format::Json => report::json::render(reports),
-        Format::Sarif | Format::Html => unimplemented!("this format"),
+        Format::Sarif => report::sarif::render(reports),
+        Format::Html => report::html::render(reports),
     };
     let mut messages = String::new();
     // JSON holds all of this already.

@@ -5,9 +5,11 @@
 
 pub mod classic;
 pub mod escape;
+pub mod html;
 pub mod human;
 pub mod json;
 mod place;
+pub mod sarif;
 pub mod snippet;
 pub mod stats;
 

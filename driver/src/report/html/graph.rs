@@ -1,0 +1,138 @@
+//! The conflict graph as SVG: each connected group of tokens on a circle of its own, named outside it.
+
+use std::collections::BTreeMap;
+use std::f64::consts::{PI, TAU};
+
+use cec_ir_spec::table::Id;
+use cec_ir_spec::tokens::{Conflict, Coordination, TokenId};
+use itertools::Itertools;
+use maud::{Markup, html};
+use petgraph::unionfind::UnionFind;
+
+use super::Part;
+
+/// The width of a character of a name, a little over that of the style sheet's monospace font.
+const CHARACTER: f64 = 7.4;
+/// From a token's centre to its name.
+const GAP: f64 = 13.0;
+/// With more tokens than this, level names would overlap, so they point away from the centre.
+const LEVEL_NAMES: usize = 10;
+
+/// A token on the circle, whose centre is the origin.
+struct Node<'a> {
+    name: &'a str,
+    x: f64,
+    y: f64,
+    /// The direction from the centre.
+    angle: f64,
+}
+
+pub(super) fn section(part: &Part<'_>) -> Markup {
+    let Some(model) = part.result.coordination.as_ref().filter(|model| !model.conflicts.is_empty()) else {
+        return html! {};
+    };
+    let mut groups = UnionFind::new(model.tokens.len());
+    for conflict in &model.conflicts {
+        groups.union(conflict.first.index(), conflict.second.index());
+    }
+    let by_group = model.conflicts.iter().into_group_map_by(|conflict| groups.find(conflict.first.index()));
+    let drawn =
+        by_group.into_values().sorted_by_key(|edges| (std::cmp::Reverse(edges.len()), edges[0].first));
+    html! {
+        section {
+            h2 { "Conflict graph" }
+            div .card {
+                div .graphs { @for edges in drawn { (group(model, &edges)) } }
+                p .note {
+                    "Calls that hold joined tokens with equal keys must not run concurrently. "
+                    "A loop joins a token to itself."
+                    @if model.conflicts.iter().any(|conflict| !conflict.unless.is_empty()) {
+                        " A dashed line is waived where a relation between the arguments holds."
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn group(model: &Coordination, edges: &[&Conflict]) -> Markup {
+    let tokens = edges.iter().flat_map(|edge| [edge.first, edge.second]).sorted().dedup().collect_vec();
+    let (count, level) = (tokens.len() as f64, tokens.len() <= LEVEL_NAMES);
+    let radius = match tokens.len() {
+        1 => 0.0,
+        _ if level => 34.0 + 9.0 * count,
+        _ => (count * 20.0 / TAU).max(110.0),
+    };
+    let place = |(index, &token): (usize, &TokenId)| {
+        // Level names stay off the poles, where they would be neither left nor right, if the count allows.
+        let angle =
+            TAU * index as f64 / count + if tokens.len().is_multiple_of(4) { PI / count } else { 0.0 };
+        (
+            token,
+            Node { name: &model.tokens[token].name, x: radius * angle.cos(), y: radius * angle.sin(), angle },
+        )
+    };
+    let nodes: BTreeMap<TokenId, Node<'_>> = tokens.iter().enumerate().map(place).collect();
+    let corners = nodes.values().flat_map(|node| [(node.x, node.y), node.end_of_name(level)]).collect_vec();
+    let (left, width) = extent(corners.iter().map(|corner| corner.0), 32.0);
+    let (top, height) = extent(corners.iter().map(|corner| corner.1), 20.0);
+    let names = nodes.values().map(|node| node.name).join(", ");
+    html! {
+        svg .graph role="img" aria-label={ "Conflicts among " (names) } width=(round(width))
+            viewBox=([left, top, width, height].map(round).iter().join(" ")) {
+            @for edge in edges {
+                @let (from, to) = (&nodes[&edge.first], &nodes[&edge.second]);
+                path .waived[!edge.unless.is_empty()] d=(from.line_to(to)) { title { (from.name) " / " (to.name) } }
+            }
+            @for node in nodes.values() { (node.draw(level)) }
+        }
+    }
+}
+
+impl Node<'_> {
+    fn is_left(&self) -> bool {
+        self.angle.cos() < -1e-6
+    }
+
+    fn end_of_name(&self, level: bool) -> (f64, f64) {
+        let length = GAP + CHARACTER * self.name.chars().count() as f64;
+        match level {
+            true => (self.x + if self.is_left() { -length } else { length }, self.y),
+            false => (self.x + length * self.angle.cos(), self.y + length * self.angle.sin()),
+        }
+    }
+
+    fn line_to(&self, other: &Self) -> String {
+        let point = |x, y| format!("{} {}", round(x), round(y));
+        let (start, end) = (point(self.x, self.y), point(other.x, other.y));
+        if self.name == other.name {
+            let inwards = |turn: f64| {
+                point(self.x - 42.0 * (self.angle + turn).cos(), self.y - 42.0 * (self.angle + turn).sin())
+            };
+            return format!("M{start}C{} {} {end}", inwards(0.6), inwards(-0.6));
+        }
+        format!("M{start}Q{} {end}", point((self.x + other.x) * 0.3, (self.y + other.y) * 0.3))
+    }
+
+    fn draw(&self, level: bool) -> Markup {
+        let (offset, anchor, flip) = if self.is_left() { (-GAP, "end", 180.0) } else { (GAP, "start", 0.0) };
+        let turn = if level { 0.0 } else { self.angle.to_degrees() - flip };
+        html! {
+            g transform=(format!("translate({} {}) rotate({})", round(self.x), round(self.y), round(turn))) {
+                circle r="5" {}
+                text x=(round(offset)) y="4" text-anchor=(anchor) { (self.name) }
+            }
+        }
+    }
+}
+
+/// The start and the length of the range that holds `values`, with a margin.
+fn extent(values: impl Iterator<Item = f64>, margin: f64) -> (f64, f64) {
+    let (low, high) = values.minmax().into_option().unwrap_or_default();
+    (low - margin, high - low + 2.0 * margin)
+}
+
+/// Whole pixels keep the page short.
+fn round(value: f64) -> i64 {
+    value.round() as i64
+}

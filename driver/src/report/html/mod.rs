@@ -1,0 +1,177 @@
+//! One self-contained page, with no script and nothing to fetch.
+//!
+//! All markup comes from `maud` templates, which escape what they are given, so text from a spec stays text.
+
+mod failure;
+mod graph;
+mod matrix;
+mod plan;
+mod source;
+mod timeline;
+
+use cec_ir_spec::check::Consequence;
+use cec_ir_spec::counterexamples::Verdict;
+use cec_ir_spec::diagnostic::{Diagnostic, Severity};
+use cec_ir_spec::obligations::CheckId;
+use cec_ir_spec::solved::Status;
+use cec_ir_spec::tokens::Tokens;
+use cec_ir_spec::typed::Spec;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::place::Places;
+use super::{Report, escape, verdict_name, worst};
+
+/// Above this many operations, the matrix takes the whole width and smaller cells.
+const ROOMY_OPERATIONS: usize = 12;
+
+/// The part of the page for one spec that was checked.
+struct Part<'a> {
+    /// Keeps its anchors apart from those of the other specs.
+    number: usize,
+    report: &'a Report,
+    result: &'a Tokens,
+    spec: &'a Spec,
+    places: &'a Places<'a>,
+}
+
+impl Part<'_> {
+    fn anchor(&self, check: CheckId) -> String {
+        format!("spec{}-check{}", self.number, check.0)
+    }
+}
+
+/// The page for `reports`.
+pub fn render(reports: &[Report]) -> String {
+    let subject = match reports {
+        [only] => only.name.clone(),
+        _ => format!("{} specs", reports.len()),
+    };
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (subject) ": " (verdict_name(worst(reports))) }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body {
+                (timeline::arrowhead())
+                @if reports.len() > 1 {
+                    nav {
+                        h1 { (badge(worst(reports))) " " (subject) }
+                        ul { @for (report, number) in reports.iter().zip(1..) {
+                            li { (badge(report.verdict())) " " a href={ "#spec" (number) } { (report.name) } }
+                        } }
+                    }
+                }
+                main { @for (report, number) in reports.iter().zip(1..) { (article(report, number)) } }
+                footer { "cec " (env!("CARGO_PKG_VERSION")) }
+            }
+        }
+    };
+    escape::visible(&page.into_string()).into_owned() + "\n"
+}
+
+fn article(report: &Report, number: usize) -> Markup {
+    let places = &Places::new(report.sources());
+    let checked = report.tokens().filter(|_| report.verdict() != Verdict::Error);
+    let part =
+        checked.map(|result| Part { number, report, result, spec: result.counterexamples.spec(), places });
+    let diagnostics = html! {
+        @if report.diagnostics().next().is_some() {
+            section {
+                h2 { @if part.is_some() { "Warnings" } @else { "Why there is no result" } }
+                @for found in report.diagnostics() { (diagnostic(places, found)) }
+            }
+        }
+    };
+    html! {
+        article id={ "spec" (number) } {
+            header {
+                h1 { (badge(report.verdict())) " " (report.name) }
+                p { (meaning(report)) }
+                @if let Some(part) = &part { (figures(part)) }
+            }
+            @if let Some(part) = &part {
+                div .overview .large[part.spec.operations.len() > ROOMY_OPERATIONS] {
+                    (matrix::section(part))
+                    (graph::section(part))
+                }
+                (failure::sections(part))
+                (plan::sections(part))
+                (failure::information(part))
+            }
+            (diagnostics)
+        }
+    }
+}
+
+fn badge(verdict: Verdict) -> Markup {
+    let (class, sign) = match verdict {
+        Verdict::Safe => ("good", "✓"),
+        Verdict::Unknown => ("doubt", "?"),
+        Verdict::Unsafe => ("bad", "✕"),
+        Verdict::Error => ("bad", "!"),
+    };
+    html! { span .badge .(class) { span aria-hidden="true" { (sign) " " } (verdict_name(verdict)) } }
+}
+
+fn meaning(report: &Report) -> &'static str {
+    let restricted =
+        report.tokens().is_some_and(|result| !result.counterexamples.spec().restrictions.is_empty());
+    let mended = |operations: &[_]| {
+        let mut found = report.tokens().into_iter().flat_map(|result| &result.restrictions);
+        found.any(|found| operations == [found.first, found.second])
+    };
+    let mut open = report.checks().filter(|(_, check, status)| {
+        check.kind.consequence() == Consequence::Unsafe
+            && matches!(status, Status::Failed(_) | Status::Unknown(_))
+    });
+    match report.verdict() {
+        Verdict::Safe if restricted => {
+            "The invariant holds and replicas converge, provided that the given restrictions are enforced."
+        }
+        Verdict::Safe => "The invariant holds and replicas converge, with no coordination.",
+        Verdict::Unknown => "Nothing failed, but not everything was proved. Do not take this for safe.",
+        Verdict::Unsafe
+            if open.all(|(_, check, _)| check.kind.is_pairwise() && mended(&check.operations)) =>
+        {
+            "Some calls must not run concurrently. The restrictions below are proved to make the spec safe."
+        }
+        Verdict::Unsafe => "The spec has a fault that restrictions alone are not known to mend.",
+        Verdict::Error => "The input could not be checked.",
+    }
+}
+
+fn figures(part: &Part<'_>) -> Markup {
+    let count = |name| {
+        let checks =
+            part.report.checks().filter(|(_, check, _)| check.kind.consequence() != Consequence::Information);
+        checks.filter(|(.., status)| status.name() == name).count()
+    };
+    let locks = part.result.coordination.as_ref().map(|model| ("Locks", model.plan.locks.len()));
+    let figures = [
+        ("Operations", part.spec.operations.len()),
+        ("Checks passed", count("passed")),
+        ("Failed", count("failed")),
+        ("Undecided", count("unknown")),
+    ];
+    html! {
+        dl .figures { @for (name, figure) in figures.into_iter().chain(locks) { div { dt { (name) } dd { (figure) } } } }
+    }
+}
+
+fn diagnostic(places: &Places<'_>, found: &Diagnostic) -> Markup {
+    let (class, severity) =
+        if found.severity == Severity::Error { ("bad", "error") } else { ("doubt", "warning") };
+    html! {
+        div .card {
+            h3 { span .tag .(class) { (severity) ": " (found.code) } " " (found.message) }
+            @for label in &found.labels { (source::excerpt(places, label)) }
+            @for note in &found.notes { p .note { (note) } }
+            @if let Some(help) = &found.help { p { strong { "Try: " } (help) } }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The steps of a story as a diagram: a column for each replica, time downwards, an arrow for each delivery.
+
+use std::collections::BTreeMap;
+
+use cec_ir_spec::print::story::Step;
+use maud::{Markup, html};
+
+/// The tip that every arrow on the page refers to.
+pub(super) fn arrowhead() -> Markup {
+    html! {
+        svg .definitions aria-hidden="true" {
+            marker #tip viewBox="0 0 10 10" refX="9" refY="5" markerWidth="7" markerHeight="7" orient="auto" {
+                path d="M0 0L10 5L0 10z" {}
+            }
+        }
+    }
+}
+
+pub(super) fn diagram(steps: &[Step]) -> Markup {
+    let lanes = steps.iter().filter_map(|step| step.lane).max().map_or(1, |last| last + 1);
+    let centre = |lane: usize| format!("{}%", (100 * lane + 50) / lanes);
+    let shared = steps.iter().any(|step| step.lane.is_none());
+    html! {
+        div .timeline style={ "--lanes:" (lanes) } {
+            @for step in steps.iter().filter(|step| step.lane.is_none()) { (card(step)) }
+            @for (index, row) in rows(steps).into_iter().enumerate() {
+                @if shared || index > 0 {
+                    svg .links aria-hidden="true" {
+                        @for &lane in row.keys() { line x1=(centre(lane)) x2=(centre(lane)) y1="0" y2="100%" {} }
+                        @for (lane, from) in row.iter().filter_map(|(&lane, step)| Some((lane, step.from?))) {
+                            line .delivery x1=(centre(from)) x2=(centre(lane)) y1="0" y2="92%" {}
+                        }
+                    }
+                }
+                div .row { @for lane in 0..lanes {
+                    @match row.get(&lane) { Some(step) => (card(step)), None => div {} }
+                } }
+            }
+        }
+    }
+}
+
+/// Each step as early as it can be: after the last in its lane, and after the first in a lane that it hears from.
+fn rows(steps: &[Step]) -> Vec<BTreeMap<usize, &Step>> {
+    let mut rows: Vec<BTreeMap<usize, &Step>> = Vec::new();
+    for step in steps {
+        let Some(lane) = step.lane else { continue };
+        let previous = rows.iter().rposition(|row| row.contains_key(&lane));
+        let sent = step.from.and_then(|from| rows.iter().position(|row| row.contains_key(&from)));
+        let index = previous.max(sent).map_or(0, |index| index + 1);
+        rows.resize(rows.len().max(index + 1), BTreeMap::new());
+        rows[index].insert(lane, step);
+    }
+    rows
+}
+
+fn card(step: &Step) -> Markup {
+    html! {
+        div .step .shared[step.lane.is_none()] {
+            b { (step.actor) } " " (step.action)
+            @for cell in &step.state { code { (cell) } }
+        }
+    }
+}
