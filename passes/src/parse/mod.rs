@@ -1,0 +1,96 @@
+//! Source texts to the `ast` stage.
+//!
+//! Any text gives a tree or errors, never a panic. No tree is deeper than a fixed limit, so later passes may
+//! recurse over it. After an error the parser resumes at the next clause, so one run reports several.
+
+mod declaration;
+mod expr;
+mod imports;
+mod lexer;
+mod mistakes;
+mod parser;
+mod restrictions;
+mod statement;
+mod token;
+mod types;
+
+use cec_ir_spec::ast::{Ast, ExprId};
+use cec_ir_spec::diagnostic::{Diagnostic, Rejection};
+use cec_ir_spec::source::{Source, SourceId};
+
+pub(crate) use self::lexer::one_line;
+pub(crate) use self::mistakes::unsupported;
+use self::parser::{Parser, Text};
+pub(crate) use self::restrictions::unescape;
+use crate::limits::MAX_ERRORS;
+pub use crate::limits::MAX_SOURCE_BYTES;
+
+/// The texts of one run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Input {
+    /// The spec.
+    pub spec: Source,
+    /// The files of the library folder. Those that are not modules are passed over, and a module among them
+    /// takes the place of a built-in one of the same name.
+    pub library: Vec<Source>,
+    /// The restrictions file.
+    pub restrictions: Option<Source>,
+}
+
+/// Parses a spec, the modules that it imports and its restrictions.
+pub fn parse(input: Input) -> Result<Ast, Rejection> {
+    let (mut ast, mut errors) = (Ast::default(), Vec::new());
+    let spec = read(input.spec, &mut ast, &mut errors, |parser| Some(parser.contents(false)));
+    ast.spec = spec.unwrap_or_default();
+    imports::resolve(&mut ast, &input.library, &mut errors);
+    if let Some(file) = input.restrictions
+        && let Some((source, text)) = admit(file, &mut ast, &mut errors)
+    {
+        restrictions::read(&text, source, &mut ast, &mut errors);
+    }
+    errors.truncate(MAX_ERRORS);
+    if errors.is_empty() { Ok(ast) } else { Err(Rejection { sources: ast.sources, diagnostics: errors }) }
+}
+
+/// Parses `file`, which is one formula and has the number `source`, into the tables of `ast`.
+pub(crate) fn formula(file: &Source, source: SourceId, ast: &mut Ast) -> Result<ExprId, Diagnostic> {
+    check_size(file)?;
+    let mut errors = Vec::new();
+    let formula = Parser::new(Text { text: &file.text, source, offsets: None }, ast, &mut errors).formula();
+    formula.ok_or_else(|| errors.swap_remove(0))
+}
+
+/// Adds `file` to the sources and parses it by `rule`.
+fn read<T>(
+    file: Source,
+    ast: &mut Ast,
+    errors: &mut Vec<Diagnostic>,
+    rule: impl FnOnce(&mut Parser) -> Option<T>,
+) -> Option<T> {
+    let (source, text) = admit(file, ast, errors)?;
+    rule(&mut Parser::new(Text { text: &text, source, offsets: None }, ast, errors))
+}
+
+/// Adds `file` to the sources, if it is text of a size that can be read.
+fn admit(file: Source, ast: &mut Ast, errors: &mut Vec<Diagnostic>) -> Option<(SourceId, String)> {
+    let error = if let Err(error) = check_size(&file) {
+        error
+    } else if file.text.trim().is_empty() {
+        Diagnostic::error("empty-file", format!("{} is empty", file.name))
+    } else if file.text.contains('\0') {
+        Diagnostic::error("binary-file", format!("{} is a binary file, not text", file.name))
+    } else {
+        let text = file.text.clone();
+        return Some((ast.sources.push(file), text));
+    };
+    errors.push(error);
+    None
+}
+
+fn check_size(file: &Source) -> Result<(), Diagnostic> {
+    if file.text.len() <= MAX_SOURCE_BYTES {
+        return Ok(());
+    }
+    let message = format!("{} is too large: the limit is {} MiB", file.name, MAX_SOURCE_BYTES >> 20);
+    Err(Diagnostic::error("limit", message))
+}

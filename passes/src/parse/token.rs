@@ -1,0 +1,66 @@
+//! The tokens of the language and their spellings.
+
+/// A token, as a range of bytes in the text that was lexed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub kind: Kind,
+    pub start: usize,
+    pub end: usize,
+}
+
+/// The kinds of token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Identifier,
+    Number,
+    /// A quoted string, which only an attribute may hold.
+    Text,
+    /// `@this`, `@other`, `@1`.
+    Placeholder,
+    /// A keyword, a marker or a symbol, in its ASCII spelling.
+    Fixed(&'static str),
+    /// A `/*` that never ends.
+    OpenComment,
+    /// Anything else. The parser says what is wrong with it.
+    Invalid,
+    End,
+}
+
+/// Words that cannot be names.
+pub(super) const KEYWORDS: &[&str] = &[
+    "assert", "assume", "axiom", "bool", "call", "const", "div", "else", "ensures", "exists", "false", "forall",
+    "function", "havoc", "if", "int", "invariant", "lambda", "mod", "modifies", "old", "procedure", "real",
+    "requires", "return", "returns", "then", "true", "type", "unique", "var", "while",
+];
+
+/// The words that begin with `@`, placeholders aside.
+pub(super) const MARKERS: &[&str] = &[
+    "@as", "@content", "@equals", "@gteq", "@import", "@init", "@invariant", "@merge", "@name", "@operations",
+    "@type", "@variables",
+];
+
+/// The symbols, each before any that it begins with. `++`, `**` and `<:` are here to be refused by name.
+pub(super) const SYMBOLS: &[&str] = &[
+    "(", ")", "[", "]", ",", ";", "<==>", "==>", "<==", "==", "!=", "<=", ">=", "&&", "||", "::", ":=", "@{", "@}",
+    "++", "**", "<:", "{", "}", ":", "<", ">", "=", "+", "-", "*", "/", "!",
+];
+
+/// The ASCII spelling of a mathematical symbol.
+pub(super) fn ascii_spelling(symbol: char) -> Option<&'static str> {
+    Some(match symbol {
+        '⇔' => "<==>",
+        '⇒' => "==>",
+        '⇐' => "<==",
+        '∧' => "&&",
+        '∨' => "||",
+        '¬' => "!",
+        '≠' => "!=",
+        '≤' => "<=",
+        '≥' => ">=",
+        '∀' => "forall",
+        '∃' => "exists",
+        'λ' => "lambda",
+        '•' => "::",
+        _ => return None,
+    })
+}

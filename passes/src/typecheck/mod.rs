@@ -1,0 +1,91 @@
+//! The `ast` stage to the `typed` stage: names resolved, types checked, bodies turned into formulas.
+//!
+//! A spec that passes is well typed and within the limits on growth. Soundness rests on three things done here:
+//! the [`universe`] has every type that a formula can tell apart from the rest, a function is called terminating
+//! only if it is ([`recursion`]), and the formulas of a [`body`] say what its statements do.
+
+mod apply;
+mod axioms;
+mod body;
+mod checker;
+mod declarations;
+mod equals;
+mod expr;
+mod growth;
+mod operations;
+mod recursion;
+mod restrictions;
+mod scope;
+mod shape;
+mod state_based;
+mod types;
+mod universe;
+
+use cec_ir_spec::ast::Ast;
+use cec_ir_spec::diagnostic::{Diagnostic, Rejection};
+use cec_ir_spec::source::Source;
+use cec_ir_spec::typed::{Clause, ClauseRole, OperationId, Spec};
+
+use self::checker::Checker;
+use crate::parse;
+
+/// Checks a parsed spec. A rejection has every error found, in source order.
+pub fn typecheck(ast: &Ast) -> Result<Spec, Rejection> {
+    let mut spec = Spec { sources: ast.sources.clone(), ..Spec::default() };
+    let mut checker = Checker::new(ast, &mut spec);
+    checker.declare_all();
+    checker.axioms();
+    checker.invariant();
+    checker.equals();
+    checker.operations();
+    checker.state_based();
+    checker.restrictions();
+    let mut errors = checker.errors;
+    if errors.is_empty() {
+        errors.extend(recursion::classify(&mut spec).and_then(|()| universe::complete(&mut spec)).err());
+    }
+    errors.sort_by_key(|error| error.labels.first().map(|label| label.span));
+    if errors.is_empty() { Ok(spec) } else { Err(Rejection { sources: spec.sources, diagnostics: errors }) }
+}
+
+/// A `bool` formula in spec syntax, to be checked against a spec that has passed [`typecheck`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FormulaRequest {
+    /// The name of the source that the text becomes.
+    pub name: String,
+    /// The formula.
+    pub text: String,
+    /// The operations whose parameters, end to end, are `@1`, `@2` and so on.
+    pub operations: Vec<OperationId>,
+    /// Whether it may read the state: `x` in the current one, and `old(x)` in the old one.
+    pub over_state: bool,
+    /// The role of its clauses.
+    pub role: ClauseRole,
+}
+
+/// Adds formulas to `spec` and brings its universe up to date. Each request gives its clauses or its first
+/// error, which points into a source that has been added to the spec.
+pub fn formulas(spec: &mut Spec, requests: &[FormulaRequest]) -> Vec<Result<Vec<Clause>, Diagnostic>> {
+    let (sources, exprs, locals) = (spec.sources.len(), spec.exprs.len(), spec.locals.len());
+    let mut ast = Ast::default();
+    let parsed: Vec<_> = requests
+        .iter()
+        .map(|request| {
+            let source = spec.sources.push(Source { name: request.name.clone(), text: request.text.clone() });
+            parse::formula(&spec.sources[source], source, &mut ast)
+        })
+        .collect();
+    let mut checker = Checker::new(&ast, spec);
+    let results = requests.iter().zip(parsed).map(|(request, formula)| checker.request(request, formula?));
+    let results: Vec<_> = results.collect();
+    let Err(error) = universe::complete(spec) else { return results };
+    spec.exprs.truncate(exprs);
+    spec.locals.truncate(locals);
+    if requests.len() <= 1 {
+        return requests.iter().map(|_| Err(error.clone())).collect();
+    }
+    // Some formula takes the spec past a limit. Halving finds it and spares the rest.
+    spec.sources.truncate(sources);
+    let (first, second) = requests.split_at(requests.len() / 2);
+    [formulas(spec, first), formulas(spec, second)].concat()
+}
