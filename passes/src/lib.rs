@@ -5,3 +5,4 @@ mod limits;
 pub mod parse;
 mod spelling;
 pub mod tokens;
+pub mod typecheck;

@@ -23,7 +23,9 @@ pub(crate) fn suggest<'a>(
         .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
         .min();
     match nearest {
-        Some((distance, candidate)) if distance <= tolerance => error.help(format!("did you mean `{candidate}`?")),
+        Some((distance, candidate)) if distance <= tolerance => {
+            error.help(format!("did you mean `{candidate}`?"))
+        }
         _ => error,
     }
 }

@@ -1,5 +1,9 @@
 //! Each stage as readable text.
 
+mod ast;
+mod formula;
+mod syntax;
+mod typed;
 mod value;
 
 pub mod coordination;
@@ -8,5 +12,7 @@ pub mod story;
 mod timeline;
 mod wrap;
 
+pub use self::ast::ast;
 pub use self::results::{counterexamples, solved, tokens};
+pub use self::typed::typed;
 pub use self::wrap::{WIDTH, pack};

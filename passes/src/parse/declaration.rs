@@ -72,7 +72,8 @@ impl Parser<'_> {
             return self.refuse(error.help("a module has types, constants, axioms, functions and `@equals`"));
         }
         if !in_module && matches!(keyword, "@type" | "@name" | "@content") {
-            let error = Diagnostic::error("syntax", format!("`{keyword}` belongs in a library module, not a spec"));
+            let error =
+                Diagnostic::error("syntax", format!("`{keyword}` belongs in a library module, not a spec"));
             self.refuse::<()>(error.help("name the module's folder with `--library`, and `@import` it"));
             self.abandon();
             return None;
@@ -92,7 +93,9 @@ impl Parser<'_> {
                     declarations.push(self.equals(in_module)?);
                 }
             }
-            "@invariant" if self.eat("function") => declarations.push(self.function(Some(FunctionRole::Invariant))?),
+            "@invariant" if self.eat("function") => {
+                declarations.push(self.function(Some(FunctionRole::Invariant))?)
+            }
             "@invariant" => *section = Section::Invariant,
             "@gteq" => {
                 self.expect("function")?;
@@ -222,7 +225,11 @@ impl Parser<'_> {
             self.semicolon()?;
         } else {
             let error = self.mistake("`requires`, `ensures`, `modifies`, a body or a declaration");
-            return self.refuse(suggest(error, self.word(), ["requires", "ensures", "modifies", "procedure"]));
+            return self.refuse(suggest(
+                error,
+                self.word(),
+                ["requires", "ensures", "modifies", "procedure"],
+            ));
         }
         Some(())
     }

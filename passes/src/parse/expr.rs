@@ -61,12 +61,17 @@ impl Parser<'_> {
     pub fn formula(&mut self) -> Parsed<ExprId> {
         let formula = self.expr()?;
         self.eat(";");
-        if self.look(0) == Kind::End { Some(formula) } else { self.unexpected("an operator, or the formula's end") }
+        if self.look(0) == Kind::End {
+            Some(formula)
+        } else {
+            self.unexpected("an operator, or the formula's end")
+        }
     }
 
     /// Adds an expression that runs from the token numbered `first` to the last one read.
     fn node(&mut self, kind: ExprKind, first: usize) -> Parsed<ExprId> {
-        let below = kind.children().into_iter().map(|child| self.heights[child.index() - self.first_expr]).max();
+        let below =
+            kind.children().into_iter().map(|child| self.heights[child.index() - self.first_expr]).max();
         let height = below.unwrap_or(0) + 1;
         if height > MAX_DEPTH {
             return self.too_deep();

@@ -17,7 +17,15 @@ macro_rules! built_in {
 
 /// The name and text of each built-in module.
 pub(super) const BUILT_IN: [(&str, &str); 9] = built_in![
-    "AddWinsSet", "EnableWinsFlag", "Gcounter", "Gset", "Map1K", "Map2K", "Map3K", "RemWinsSet", "Set"
+    "AddWinsSet",
+    "EnableWinsFlag",
+    "Gcounter",
+    "Gset",
+    "Map1K",
+    "Map2K",
+    "Map3K",
+    "RemWinsSet",
+    "Set"
 ];
 
 /// Adds to `ast` every module that its spec imports, directly or not.
@@ -42,7 +50,9 @@ pub(super) fn resolve(ast: &mut Ast, library: &[Source], errors: &mut Vec<Diagno
                 errors.push(defined_twice(ast, &import, several));
                 continue;
             }
-            (None, Some((_, text))) => Source { name: format!("<built-in {name}>"), text: (*text).to_owned() },
+            (None, Some((_, text))) => {
+                Source { name: format!("<built-in {name}>"), text: (*text).to_owned() }
+            }
             (None, None) => {
                 errors.push(missing(&import, files.keys().copied()));
                 continue;

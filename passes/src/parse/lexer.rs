@@ -75,7 +75,8 @@ fn token(text: &str) -> Option<(Kind, usize)> {
     } else if first == '@' {
         let word = prefix(after, |c| c.is_alphanumeric() || c == '_');
         let numbered = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
-        let other = if numbered || matches!(word, "this" | "other") { Kind::Placeholder } else { Kind::Invalid };
+        let other =
+            if numbered || matches!(word, "this" | "other") { Kind::Placeholder } else { Kind::Invalid };
         (listed(MARKERS, &text[..=word.len()]).unwrap_or(other), word.len() + 1)
     } else if first == '"' {
         let inside = prefix(after, |c| c != '"' && c != '\n').len();

@@ -42,7 +42,17 @@ impl<'a> Parser<'a> {
         let end = tokens.last().map_or(0, |last| last.end);
         tokens.push(Token { kind: Kind::End, start: end, end });
         let first_expr = ast.exprs.len();
-        Self { ast, errors, text, tokens, at: 0, nesting: 0, first_expr, heights: Vec::new(), abandoned: false }
+        Self {
+            ast,
+            errors,
+            text,
+            tokens,
+            at: 0,
+            nesting: 0,
+            first_expr,
+            heights: Vec::new(),
+            abandoned: false,
+        }
     }
 
     fn token(&self, index: usize) -> Token {
@@ -195,7 +205,11 @@ impl<'a> Parser<'a> {
     }
 
     fn found(&self) -> String {
-        if self.look(0) == Kind::End { "the end of the text".to_owned() } else { format!("`{}`", self.word()) }
+        if self.look(0) == Kind::End {
+            "the end of the text".to_owned()
+        } else {
+            format!("`{}`", self.word())
+        }
     }
 
     /// Whether the next token can only begin a declaration or a section. A `var` may also be a statement.
@@ -249,7 +263,9 @@ impl<'a> Parser<'a> {
             match self.look(0) {
                 Kind::Fixed("{") => depth += 1,
                 Kind::Fixed("}") => depth -= 1,
-                Kind::Fixed(";") | Kind::Invalid | Kind::OpenComment | Kind::End => return self.unexpected("`}`"),
+                Kind::Fixed(";") | Kind::Invalid | Kind::OpenComment | Kind::End => {
+                    return self.unexpected("`}`");
+                }
                 _ => {}
             }
             self.at += 1;

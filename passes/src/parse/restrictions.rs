@@ -10,8 +10,7 @@ use super::mistakes::curly_quote;
 use super::parser::{Parser, Text};
 use crate::limits::MAX_ERRORS;
 
-const SHAPE: &str =
-    r#"a restrictions file looks like [{"operation1": "a", "operation2": "b", "restrictions": ["@1 != @2"]}]"#;
+const SHAPE: &str = r#"a restrictions file looks like [{"operation1": "a", "operation2": "b", "restrictions": ["@1 != @2"]}]"#;
 
 #[derive(Deserialize)]
 #[serde(expecting = "an object")]

@@ -28,21 +28,60 @@ pub(super) enum Kind {
 
 /// Words that cannot be names.
 pub(super) const KEYWORDS: &[&str] = &[
-    "assert", "assume", "axiom", "bool", "call", "const", "div", "else", "ensures", "exists", "false", "forall",
-    "function", "havoc", "if", "int", "invariant", "lambda", "mod", "modifies", "old", "procedure", "real",
-    "requires", "return", "returns", "then", "true", "type", "unique", "var", "while",
+    "assert",
+    "assume",
+    "axiom",
+    "bool",
+    "call",
+    "const",
+    "div",
+    "else",
+    "ensures",
+    "exists",
+    "false",
+    "forall",
+    "function",
+    "havoc",
+    "if",
+    "int",
+    "invariant",
+    "lambda",
+    "mod",
+    "modifies",
+    "old",
+    "procedure",
+    "real",
+    "requires",
+    "return",
+    "returns",
+    "then",
+    "true",
+    "type",
+    "unique",
+    "var",
+    "while",
 ];
 
 /// The words that begin with `@`, placeholders aside.
 pub(super) const MARKERS: &[&str] = &[
-    "@as", "@content", "@equals", "@gteq", "@import", "@init", "@invariant", "@merge", "@name", "@operations",
-    "@type", "@variables",
+    "@as",
+    "@content",
+    "@equals",
+    "@gteq",
+    "@import",
+    "@init",
+    "@invariant",
+    "@merge",
+    "@name",
+    "@operations",
+    "@type",
+    "@variables",
 ];
 
 /// The symbols, each before any that it begins with. `++`, `**` and `<:` are here to be refused by name.
 pub(super) const SYMBOLS: &[&str] = &[
-    "(", ")", "[", "]", ",", ";", "<==>", "==>", "<==", "==", "!=", "<=", ">=", "&&", "||", "::", ":=", "@{", "@}",
-    "++", "**", "<:", "{", "}", ":", "<", ">", "=", "+", "-", "*", "/", "!",
+    "(", ")", "[", "]", ",", ";", "<==>", "==>", "<==", "==", "!=", "<=", ">=", "&&", "||", "::", ":=", "@{",
+    "@}", "++", "**", "<:", "{", "}", ":", "<", ">", "=", "+", "-", "*", "/", "!",
 ];
 
 /// The ASCII spelling of a mathematical symbol.

@@ -47,7 +47,9 @@ impl Parser<'_> {
             Kind::Identifier => !matches!(self.word(), "where" | "extends" | "complete"),
             Kind::Fixed("bool" | "int" | "real" | "(" | "[") => true,
             // In `x : T < y` the `<` compares.
-            Kind::Fixed("<") => self.look(1) == Kind::Identifier && matches!(self.look(2), Kind::Fixed("," | ">")),
+            Kind::Fixed("<") => {
+                self.look(1) == Kind::Identifier && matches!(self.look(2), Kind::Fixed("," | ">"))
+            }
             _ => false,
         }
     }

@@ -23,12 +23,14 @@ impl Checker<'_> {
             return self.fail_with(|checker| checker.unknown_function(name));
         };
         let function = &self.spec.functions[id?];
-        let (unknowns, result, patterns) = (function.type_parameters.clone(), function.result, self.patterns(function));
+        let (unknowns, result, patterns) =
+            (function.type_parameters.clone(), function.result, self.patterns(function));
         self.argument_count(name, patterns.len(), arguments.len(), span)?;
 
         let mut found = Substitution::new();
         let mut checked = vec![None; arguments.len()];
-        let order: Vec<usize> = (0..arguments.len()).sorted_by_key(|&at| self.needs_hint(arguments[at])).collect();
+        let order: Vec<usize> =
+            (0..arguments.len()).sorted_by_key(|&at| self.needs_hint(arguments[at])).collect();
         for at in order {
             checked[at] = self.argument(arguments[at], patterns[at], &unknowns, &mut found);
         }
@@ -84,15 +86,21 @@ impl Checker<'_> {
         let Some(&Some(id)) = self.functions.get(&name.text) else { return false };
         let function = &self.spec.functions[id];
         function.type_parameters.iter().any(|&unknown| {
-            !self.patterns(function).into_iter().any(|pattern| shape::mentions(&self.spec.types, pattern, unknown))
+            !self
+                .patterns(function)
+                .into_iter()
+                .any(|pattern| shape::mentions(&self.spec.types, pattern, unknown))
         })
     }
 
     fn open_type_argument(&self, name: &Name, open: TypeParameterId, span: Span) -> Diagnostic {
         let variable = &self.spec.type_parameters[open].name;
-        Diagnostic::error("type", format!("cannot tell what type `{variable}` is in this call of `{}`", name.text))
-            .at(span, "")
-            .help(format!("give the type of the result, as in `{}(...) : T`", name.text))
+        Diagnostic::error(
+            "type",
+            format!("cannot tell what type `{variable}` is in this call of `{}`", name.text),
+        )
+        .at(span, "")
+        .help(format!("give the type of the result, as in `{}(...) : T`", name.text))
     }
 
     fn unknown_function(&self, name: &Name) -> Diagnostic {

@@ -30,14 +30,18 @@ impl Checker<'_> {
             let Declaration::Axiom { formula, span } = declaration else { continue };
             let conjuncts = self.conjuncts(&[*formula]);
             for &conjunct in &conjuncts {
-                self.axiom(conjunct, if conjuncts.len() == 1 { *span } else { self.ast.exprs[conjunct].span });
+                self.axiom(
+                    conjunct,
+                    if conjuncts.len() == 1 { *span } else { self.ast.exprs[conjunct].span },
+                );
             }
         }
         self.distinct_constants();
     }
 
     fn axiom(&mut self, formula: ast::ExprId, place: Span) -> Checked<()> {
-        let prefix = self.trial(|checker| checker.expect(formula, TypeId::BOOL).map(|e| checker.prefix(formula, e)))?;
+        let prefix =
+            self.trial(|checker| checker.expect(formula, TypeId::BOOL).map(|e| checker.prefix(formula, e)))?;
         if !prefix.maps.is_empty() {
             return self.state_axiom(formula, &prefix, place);
         }
@@ -51,7 +55,8 @@ impl Checker<'_> {
 
     fn prefix(&self, mut written: ast::ExprId, mut typed: ExprId) -> Prefix {
         let mut prefix = Prefix::default();
-        while let ast::ExprKind::Bind(Binder::Forall, type_names, groups, body) = &self.ast.exprs[written].kind
+        while let ast::ExprKind::Bind(Binder::Forall, type_names, groups, body) =
+            &self.ast.exprs[written].kind
             && let ExprKind::Bind(_, parameters, locals, typed_body) = &self.spec.exprs[typed].kind
         {
             prefix.types.extend(type_names.iter().map(|name| name.span).zip(parameters.iter().copied()));
@@ -67,9 +72,12 @@ impl Checker<'_> {
         let choices = self.choices(prefix, place)?;
         for (variables, found) in &choices {
             let values = variables.iter().map(|&variable| ExprKind::Variable(variable, Moment::Current));
-            let types = prefix.types.iter().filter_map(|&(at, unknown)| Some((at, shape::lookup(found, unknown)?)));
-            let instance =
-                Instance { values: prefix.maps.iter().map(|map| map.0).zip(values).collect(), types: types.collect() };
+            let types =
+                prefix.types.iter().filter_map(|&(at, unknown)| Some((at, shape::lookup(found, unknown)?)));
+            let instance = Instance {
+                values: prefix.maps.iter().map(|map| map.0).zip(values).collect(),
+                types: types.collect(),
+            };
             let clause = self.instantiated(instance, |checker| checker.clause(formula, ClauseRole::Axiom))?;
             self.spec.state_axioms.push(clause);
         }
@@ -80,9 +88,14 @@ impl Checker<'_> {
             "" => "no state variable fits it, so it is dropped".to_owned(),
             names => format!("it is assumed only of {names}, in every state"),
         };
-        let warning = Diagnostic::warning("state-axiom", format!("this axiom is about every map `{ty}`; {outcome}"))
-            .at(place, "")
-            .help("nothing checks that the operations keep it true; to have that proved, put it in the invariant");
+        let warning = Diagnostic::warning(
+            "state-axiom",
+            format!("this axiom is about every map `{ty}`; {outcome}"),
+        )
+        .at(place, "")
+        .help(
+            "nothing checks that the operations keep it true; to have that proved, put it in the invariant",
+        );
         self.spec.warnings.push(warning);
         Some(())
     }
@@ -93,11 +106,12 @@ impl Checker<'_> {
         let mut choices = vec![(Vec::new(), Substitution::new())];
         for &(_, pattern) in &prefix.maps {
             let spec = &*self.spec;
-            let longer = choices.iter().cartesian_product(spec.variables.iter()).filter_map(|(choice, (id, v))| {
-                let mut found = choice.1.clone();
-                let fits = shape::fit(&spec.types, pattern, v.ty, &unknowns, &mut found);
-                fits.then(|| ([choice.0.as_slice(), &[id]].concat(), found))
-            });
+            let longer =
+                choices.iter().cartesian_product(spec.variables.iter()).filter_map(|(choice, (id, v))| {
+                    let mut found = choice.1.clone();
+                    let fits = shape::fit(&spec.types, pattern, v.ty, &unknowns, &mut found);
+                    fits.then(|| ([choice.0.as_slice(), &[id]].concat(), found))
+                });
             choices = longer.take(MAX_INSTANCES + 1).collect();
             if choices.len() > MAX_INSTANCES {
                 let cause = "this axiom applies to too many combinations of state variables";
@@ -118,17 +132,23 @@ impl Checker<'_> {
         for (ty, constants) in by_type {
             if let Some(&excess) = constants.get(MAX_UNIQUE_VALUES) {
                 let cause = format!("there are too many unique constants of type `{}`", self.show(ty));
-                let error = limits::exceeded(self.spec.constants[excess].span, &cause, MAX_UNIQUE_VALUES, "constants");
+                let error = limits::exceeded(
+                    self.spec.constants[excess].span,
+                    &cause,
+                    MAX_UNIQUE_VALUES,
+                    "constants",
+                );
                 return self.fail(error.help("an abstract type may have any number"));
             }
             for (first, second) in constants.into_iter().tuple_combinations() {
                 let span = self.spec.constants[second].span;
                 self.spend(0, span)?;
-                let [left, right] =
-                    [first, second].map(|id| self.add(ExprKind::Constant(id), ty, self.spec.constants[id].span));
+                let [left, right] = [first, second]
+                    .map(|id| self.add(ExprKind::Constant(id), ty, self.spec.constants[id].span));
                 let equal = self.add(ExprKind::Binary(BinaryOp::Equal, left, right), TypeId::BOOL, span);
                 let expr = self.add(ExprKind::Unary(UnaryOp::Not, equal), TypeId::BOOL, span);
-                let text = format!("{} != {}", self.spec.constants[first].name, self.spec.constants[second].name);
+                let text =
+                    format!("{} != {}", self.spec.constants[first].name, self.spec.constants[second].name);
                 self.spec.axioms.push(Clause { expr, span, text, role: ClauseRole::Axiom });
             }
         }
@@ -141,7 +161,9 @@ fn closure(spec: &Spec, axiom: ExprId) -> Option<(TypeDeclarationId, Vec<Constan
     let ExprKind::Bind(Binder::Forall, _, locals, body) = &spec.exprs[axiom].kind else { return None };
     let &[local] = locals.as_slice() else { return None };
     let Type::Named(declaration, arguments) = &spec.types[spec.locals[local].ty] else { return None };
-    if !arguments.iter().all_unique() || !arguments.iter().all(|&a| matches!(spec.types[a], Type::Parameter(_))) {
+    if !arguments.iter().all_unique()
+        || !arguments.iter().all(|&a| matches!(spec.types[a], Type::Parameter(_)))
+    {
         return None;
     }
     let (mut pending, mut constants) = (vec![*body], Vec::new());

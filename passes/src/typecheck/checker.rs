@@ -7,8 +7,8 @@ use cec_ir_spec::diagnostic::Diagnostic;
 use cec_ir_spec::source::Span;
 use cec_ir_spec::table::Id;
 use cec_ir_spec::typed::{
-    Clause, ClauseRole, Expr, ExprId, ExprKind, FunctionId, Local, LocalId, LocalKind, Moment, OperationId, Spec,
-    TypeId,
+    Clause, ClauseRole, Expr, ExprId, ExprKind, FunctionId, Local, LocalId, LocalKind, Moment, OperationId,
+    Spec, TypeId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -85,15 +85,23 @@ pub(super) struct Checker<'a> {
 impl<'a> Checker<'a> {
     /// A checker of the syntax in `ast`, which knows the names that `spec` already has.
     pub fn new(ast: &'a Ast, spec: &'a mut Spec) -> Self {
-        let constants = spec.constants.iter().map(|(id, c)| (&c.name, Meaning::Value(ExprKind::Constant(id), c.ty)));
-        let variables = spec.variables.iter().map(|(id, variable)| (&variable.name, Meaning::Slot(id.index())));
-        let abstracts = spec.type_declarations.iter().map(|(id, ty)| (ty.name.clone(), TypeName::Abstract(id)));
-        let synonyms = spec.synonyms.iter().enumerate().map(|(at, ty)| (ty.name.clone(), TypeName::Synonym(at)));
+        let constants =
+            spec.constants.iter().map(|(id, c)| (&c.name, Meaning::Value(ExprKind::Constant(id), c.ty)));
+        let variables =
+            spec.variables.iter().map(|(id, variable)| (&variable.name, Meaning::Slot(id.index())));
+        let abstracts =
+            spec.type_declarations.iter().map(|(id, ty)| (ty.name.clone(), TypeName::Abstract(id)));
+        let synonyms =
+            spec.synonyms.iter().enumerate().map(|(at, ty)| (ty.name.clone(), TypeName::Synonym(at)));
         let mut checker = Self {
             errors: Vec::new(),
             type_names: abstracts.chain(synonyms).collect(),
             globals: constants.chain(variables).map(|(name, meaning)| (name.clone(), meaning)).collect(),
-            functions: spec.functions.iter().map(|(id, function)| (function.name.clone(), Some(id))).collect(),
+            functions: spec
+                .functions
+                .iter()
+                .map(|(id, function)| (function.name.clone(), Some(id)))
+                .collect(),
             procedures: FxHashMap::default(),
             type_variables: Scope::default(),
             locals: Scope::default(),
@@ -119,7 +127,11 @@ impl<'a> Checker<'a> {
 
     /// The state variables as they are at `moment`.
     pub fn state(&self, moment: Moment) -> Vec<Slot> {
-        self.spec.variables.iter().map(|(id, v)| Slot { value: ExprKind::Variable(id, moment), ty: v.ty }).collect()
+        self.spec
+            .variables
+            .iter()
+            .map(|(id, v)| Slot { value: ExprKind::Variable(id, moment), ty: v.ty })
+            .collect()
     }
 
     /// Records `error`, unless it has been met before: a contract or a body is checked at each of its uses.
@@ -264,7 +276,8 @@ impl<'a> Checker<'a> {
                 first.insert(&name.text, name.span);
                 continue;
             };
-            let error = Diagnostic::error("duplicate-name", format!("the {what} `{}` is declared twice", name.text));
+            let error =
+                Diagnostic::error("duplicate-name", format!("the {what} `{}` is declared twice", name.text));
             self.report(error.at(name.span, "declared again here").at(earlier, "first declared here"));
             repeats.insert(name.span);
         }

@@ -1,11 +1,11 @@
 //! Declares the types, constants, variables and functions, which may come in any order.
 
 use cec_ir_spec::ast::{self, Declaration, Group};
-use cec_ir_spec::typed::{
-    ClauseRole, Constant, ExprKind, Function, FunctionId, LocalKind, Moment, Recursion, Type, TypeDeclaration,
-    Variable,
-};
 use cec_ir_spec::table::Id;
+use cec_ir_spec::typed::{
+    ClauseRole, Constant, ExprKind, Function, FunctionId, LocalKind, Moment, Recursion, Type,
+    TypeDeclaration, Variable,
+};
 
 use super::checker::{Access, Checked, Checker, Meaning, all};
 use super::types::TypeName;
@@ -74,7 +74,9 @@ impl<'a> Checker<'a> {
                 let (name, span) = (written.text.clone(), written.span);
                 let meaning = match (ty, constant) {
                     (None, _) => Meaning::Broken,
-                    (Some(ty), None) => Meaning::Slot(self.spec.variables.push(Variable { name, ty, span }).index()),
+                    (Some(ty), None) => {
+                        Meaning::Slot(self.spec.variables.push(Variable { name, ty, span }).index())
+                    }
                     (Some(ty), Some(unique)) => {
                         let constant = self.spec.constants.push(Constant { name, ty, unique, span });
                         Meaning::Value(ExprKind::Constant(constant), ty)

@@ -37,7 +37,9 @@ impl<'a> Checker<'a> {
             let [this, other] = [Moment::Current, Moment::Other].map(|moment| ExprKind::Variable(id, moment));
             let role = ClauseRole::Equals(id);
             let clauses = if let Some(formula) = self.choose(&equalities, id, &written) {
-                self.instantiated(Instance::default(), |checker| checker.compare(formula, [this, other], ty, role))
+                self.instantiated(Instance::default(), |checker| {
+                    checker.compare(formula, [this, other], ty, role)
+                })
             } else {
                 let [this, other] = [this, other].map(|side| self.add(side, ty, span));
                 let expr = self.add(ExprKind::Binary(BinaryOp::Equal, this, other), TypeId::BOOL, span);
@@ -47,7 +49,13 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn compare(&mut self, formula: ast::ExprId, sides: [ExprKind; 2], ty: TypeId, role: ClauseRole) -> Vec<Clause> {
+    fn compare(
+        &mut self,
+        formula: ast::ExprId,
+        sides: [ExprKind; 2],
+        ty: TypeId,
+        role: ClauseRole,
+    ) -> Vec<Clause> {
         for (name, side) in ["@this", "@other"].into_iter().zip(sides) {
             self.locals.bind(name, Meaning::Value(side, ty));
         }
@@ -63,10 +71,13 @@ impl<'a> Checker<'a> {
             match equalities.iter().find(|earlier| earlier.ty == equality.ty) {
                 None => equalities.push(equality),
                 Some(earlier) => self.report(
-                    Diagnostic::error("equals", format!("the type `{}` has two `@equals`", self.show(equality.ty)))
-                        .at(equality.place, "the second")
-                        .at(earlier.place, "the first")
-                        .note("a synonym is the same type as its definition"),
+                    Diagnostic::error(
+                        "equals",
+                        format!("the type `{}` has two `@equals`", self.show(equality.ty)),
+                    )
+                    .at(equality.place, "the second")
+                    .at(earlier.place, "the first")
+                    .note("a synonym is the same type as its definition"),
                 ),
             }
         }
@@ -99,7 +110,8 @@ impl<'a> Checker<'a> {
             Some(TypeName::Synonym(index)) => self.spec.synonyms[index].parameters.len(),
             Some(_) => return None,
             None => {
-                let message = format!("the module `{0}` has an `@equals`, but there is no type `{0}`", name.text);
+                let message =
+                    format!("the module `{0}` has an `@equals`, but there is no type `{0}`", name.text);
                 let error = Diagnostic::error("equals", message).at(name.span, "");
                 return self.fail(error.help("name the module after its type, or write `@equals T @as ...`"));
             }
@@ -130,7 +142,10 @@ impl<'a> Checker<'a> {
         });
         // The bound matters where a synonym's parameter has the name of another synonym.
         let named = || names.take(written.synonyms.len() + 1).find_map(|name| from(Some(name)));
-        from(None).or_else(named).or_else(|| fitting.iter().exactly_one().ok()).map(|equality| equality.formula)
+        from(None)
+            .or_else(named)
+            .or_else(|| fitting.iter().exactly_one().ok())
+            .map(|equality| equality.formula)
     }
 
     fn written_types(&self) -> WrittenTypes<'a> {
@@ -140,7 +155,9 @@ impl<'a> Checker<'a> {
                 Declaration::Variables(group) => {
                     written.variables.extend(group.names.iter().map(|name| (name.text.as_str(), group.ty)));
                 }
-                Declaration::Type(ty) => written.synonyms.extend(ty.definition.map(|to| (ty.name.text.as_str(), to))),
+                Declaration::Type(ty) => {
+                    written.synonyms.extend(ty.definition.map(|to| (ty.name.text.as_str(), to)))
+                }
                 _ => {}
             }
         }

@@ -43,7 +43,9 @@ impl<'a> Checker<'a> {
         self.spend(0, span)?;
         let typed = match kind {
             ast::ExprKind::Old(inner) => return self.old(*inner, hint, span),
-            ast::ExprKind::Ascription(inner, ty) => return self.resolve(*ty).and_then(|ty| self.expect(*inner, ty)),
+            ast::ExprKind::Ascription(inner, ty) => {
+                return self.resolve(*ty).and_then(|ty| self.expect(*inner, ty));
+            }
             ast::ExprKind::Bind(binder, types, groups, body) => {
                 return self.scoped(|checker| checker.binding(*binder, types, groups, *body, span));
             }
@@ -57,7 +59,9 @@ impl<'a> Checker<'a> {
             ast::ExprKind::Binary(operator, left, right) => self.binary(*operator, *left, *right, span),
             ast::ExprKind::And(operands) => self.junction(ExprKind::And, operands),
             ast::ExprKind::Or(operands) => self.junction(ExprKind::Or, operands),
-            ast::ExprKind::If(condition, then, otherwise) => self.conditional(*condition, *then, *otherwise, hint),
+            ast::ExprKind::If(condition, then, otherwise) => {
+                self.conditional(*condition, *then, *otherwise, hint)
+            }
         };
         typed.map(|(kind, ty)| self.add(kind, ty, span))
     }
@@ -154,7 +158,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks two expressions that should have one type, each as a hint for the other.
-    fn pair(&mut self, left: ast::ExprId, right: ast::ExprId, hint: Option<TypeId>) -> Checked<(ExprId, ExprId)> {
+    fn pair(
+        &mut self,
+        left: ast::ExprId,
+        right: ast::ExprId,
+        hint: Option<TypeId>,
+    ) -> Checked<(ExprId, ExprId)> {
         let swap = hint.is_none() && self.needs_hint(left);
         let (first, second) = if swap { (right, left) } else { (left, right) };
         let first = self.infer(first, hint);
@@ -165,7 +174,13 @@ impl<'a> Checker<'a> {
         if swap { second.zip(first) } else { first.zip(second) }
     }
 
-    fn binary(&mut self, operator: Operator, left: ast::ExprId, right: ast::ExprId, span: Span) -> Checked<Typed> {
+    fn binary(
+        &mut self,
+        operator: Operator,
+        left: ast::ExprId,
+        right: ast::ExprId,
+        span: Span,
+    ) -> Checked<Typed> {
         let operands = match operator {
             Operator::Iff | Operator::Implies | Operator::Follows => Some(TypeId::BOOL),
             Operator::Div | Operator::Mod => Some(TypeId::INT),

@@ -33,7 +33,8 @@ impl Measure {
 
     fn check(self, span: Span, subject: &str) -> Result<Self, Diagnostic> {
         if self.size > MAX_INLINED_SIZE {
-            let cause = format!("{subject} grows too large when functions are inlined and type variables expanded");
+            let cause =
+                format!("{subject} grows too large when functions are inlined and type variables expanded");
             return Err(limits::exceeded(span, &cause, MAX_INLINED_SIZE, "nodes"));
         }
         if self.depth > MAX_INLINED_DEPTH {
@@ -92,11 +93,13 @@ impl Measures<'_> {
             return known;
         }
         let kind = &self.spec.exprs[expr].kind;
-        let mut measure = kind.children().into_iter().fold(Measure::default(), |sum, child| sum.beside(self.of(child)));
+        let mut measure =
+            kind.children().into_iter().fold(Measure::default(), |sum, child| sum.beside(self.of(child)));
         match kind {
             ExprKind::Call(function, ..) => measure = measure.around(self.functions[function.index()]),
             ExprKind::Bind(_, parameters, ..) => {
-                let ranges = parameters.iter().map(|&parameter| self.spec.type_parameters[parameter].range.len());
+                let ranges =
+                    parameters.iter().map(|&parameter| self.spec.type_parameters[parameter].range.len());
                 measure.size = ranges.fold(measure.size, |size, range| size.saturating_mul(range.max(1)));
                 measure.type_variables += parameters.len();
             }

@@ -42,7 +42,8 @@ impl<'a> Checker<'a> {
     pub fn operations(&mut self) {
         let repeats = self.repeats("procedure", self.written_procedures().map(|procedure| &procedure.name));
         let mut signatures = Vec::new();
-        for procedure in self.written_procedures().filter(|procedure| !repeats.contains(&procedure.name.span)) {
+        for procedure in self.written_procedures().filter(|procedure| !repeats.contains(&procedure.name.span))
+        {
             let signature = self.signature(procedure).map(Rc::new);
             self.procedures.insert(&procedure.name.text, signature.clone());
             signatures.extend(signature);
@@ -70,7 +71,8 @@ impl<'a> Checker<'a> {
         let parameters = self.typed_names("parameter", &procedure.parameters);
         let results = self.typed_names("parameter", &procedure.results);
         let modifies = all(procedure.modifies.iter().flatten().map(|name| self.state_variable(name)));
-        let signature = Signature { procedure, parameters: parameters?, results: results?, modifies: OnceCell::new() };
+        let signature =
+            Signature { procedure, parameters: parameters?, results: results?, modifies: OnceCell::new() };
         let modifies = modifies?.into_iter().unique().collect();
         if procedure.modifies.is_some() || !signature.body_is_effect() {
             signature.modifies.get_or_init(|| modifies);
@@ -83,11 +85,15 @@ impl<'a> Checker<'a> {
         let (code, message) = match self.globals.get(text) {
             Some(Meaning::Slot(slot)) => return Some(VariableId::new(*slot)),
             Some(Meaning::Broken) => return None,
-            Some(Meaning::Value(..)) => ("modifies", format!("`{text}` is a constant, so nothing can modify it")),
+            Some(Meaning::Value(..)) => {
+                ("modifies", format!("`{text}` is a constant, so nothing can modify it"))
+            }
             None => ("unknown-name", format!("unknown state variable `{text}`")),
         };
         let error = Diagnostic::error(code, message).at(name.span, "");
-        self.fail_with(|checker| suggest(error, text, checker.spec.variables.values().map(|v| v.name.as_str())))
+        self.fail_with(|checker| {
+            suggest(error, text, checker.spec.variables.values().map(|v| v.name.as_str()))
+        })
     }
 
     fn operation(&mut self, signature: &Signature<'a>) -> Operation {
@@ -125,7 +131,11 @@ impl<'a> Checker<'a> {
         parameters
             .map(|(index, (&(name, ty), written))| {
                 self.locals.bind(&name.text, Meaning::Value(ExprKind::Argument(index as u32), ty));
-                Parameter { name: name.text.clone(), ty, written_type: self.text(self.ast.types[written].span) }
+                Parameter {
+                    name: name.text.clone(),
+                    ty,
+                    written_type: self.text(self.ast.types[written].span),
+                }
             })
             .collect()
     }

@@ -7,7 +7,9 @@
 use cec_ir_spec::diagnostic::Diagnostic;
 use cec_ir_spec::number::Number;
 use cec_ir_spec::table::Id;
-use cec_ir_spec::typed::{BinaryOp, ExprId, ExprKind, FunctionId, LocalId, Recursion, Spec, Type, TypeId, UnaryOp};
+use cec_ir_spec::typed::{
+    BinaryOp, ExprId, ExprKind, FunctionId, LocalId, Recursion, Spec, Type, TypeId, UnaryOp,
+};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
@@ -36,9 +38,12 @@ pub(super) fn classify(spec: &mut Spec) -> Result<(), Diagnostic> {
             back.retain(|call| members.contains(&call.callee));
             if let Some(call) = back.iter().find(|call| call.types.iter().any(|&ty| grows(spec, ty))) {
                 let name = &spec.functions[call.callee].name;
-                return Err(Diagnostic::error("polymorphic-recursion", format!("`{name}` recurs at ever larger types"))
-                    .at(spec.exprs[call.expr].span, "")
-                    .help("a recursive call may pass on a type variable, but not a type built from one"));
+                return Err(Diagnostic::error(
+                    "polymorphic-recursion",
+                    format!("`{name}` recurs at ever larger types"),
+                )
+                .at(spec.exprs[call.expr].span, "")
+                .help("a recursive call may pass on a type variable, but not a type built from one"));
             }
             spec.functions[function].recursion = if back.is_empty() {
                 Recursion::None
@@ -78,11 +83,15 @@ fn terminates(spec: &Spec, id: FunctionId, calls: &[Call]) -> bool {
     let function = &spec.functions[id];
     let parameters = || function.parameters.iter().copied().enumerate();
     let is = |expr: ExprId, local: LocalId| spec.exprs[expr].kind == ExprKind::Local(local);
-    let unchanged = parameters().filter(|&(at, local)| calls.iter().all(|call| is(call.arguments[at], local)));
+    let unchanged =
+        parameters().filter(|&(at, local)| calls.iter().all(|call| is(call.arguments[at], local)));
     let unchanged: FxHashSet<LocalId> = unchanged.map(|(_, local)| local).collect();
     // A bound that depends on a type argument could move when that does.
     let same_types = calls.iter().all(|call| {
-        call.types.iter().zip(&function.type_parameters).all(|(&ty, &own)| spec.types[ty] == Type::Parameter(own))
+        call.types
+            .iter()
+            .zip(&function.type_parameters)
+            .all(|(&ty, &own)| spec.types[ty] == Type::Parameter(own))
     });
     same_types
         && parameters().any(|(at, counter)| {
@@ -114,10 +123,13 @@ impl Descent<'_> {
 
     fn is_step(&self, argument: ExprId) -> bool {
         let moves = |from: ExprId, by: ExprId| {
-            self.is_counter(from) && matches!(self.kind(by), ExprKind::Number(step) if *step > Number::from(0))
+            self.is_counter(from)
+                && matches!(self.kind(by), ExprKind::Number(step) if *step > Number::from(0))
         };
         match *self.kind(argument) {
-            ExprKind::Binary(BinaryOp::Add, left, right) => self.rising && (moves(left, right) || moves(right, left)),
+            ExprKind::Binary(BinaryOp::Add, left, right) => {
+                self.rising && (moves(left, right) || moves(right, left))
+            }
             ExprKind::Binary(BinaryOp::Subtract, left, right) => !self.rising && moves(left, right),
             _ => false,
         }
@@ -129,14 +141,20 @@ impl Descent<'_> {
         match self.kind(expr) {
             ExprKind::Call(callee, ..) if *callee == self.function => false,
             &ExprKind::If(condition, then, otherwise) => {
-                self.is_guarded(condition) && under(condition, true, then) && under(condition, false, otherwise)
+                self.is_guarded(condition)
+                    && under(condition, true, then)
+                    && under(condition, false, otherwise)
             }
             &ExprKind::Binary(BinaryOp::Implies, premise, conclusion) => {
                 self.is_guarded(premise) && under(premise, true, conclusion)
             }
             kind @ (ExprKind::And(operands) | ExprKind::Or(operands)) => {
-                let guard = operands.iter().position(|&operand| self.bounds(operand, matches!(kind, ExprKind::And(_))));
-                operands[..guard.map_or(operands.len(), |at| at + 1)].iter().all(|&operand| self.is_guarded(operand))
+                let guard = operands
+                    .iter()
+                    .position(|&operand| self.bounds(operand, matches!(kind, ExprKind::And(_))));
+                operands[..guard.map_or(operands.len(), |at| at + 1)]
+                    .iter()
+                    .all(|&operand| self.is_guarded(operand))
             }
             kind => kind.children().into_iter().all(|child| self.is_guarded(child)),
         }

@@ -18,12 +18,14 @@ impl Checker<'_> {
             && self.written_procedures().any(|procedure| procedure.merge)
         {
             let error = Diagnostic::error("restrictions", "a state-based spec takes no restrictions");
-            return self.report(error.at(entry.span, "").help("put the condition in the `requires` of the merge"));
+            return self
+                .report(error.at(entry.span, "").help("put the condition in the `requires` of the merge"));
         }
         self.access = Access::None("a restriction");
         let ids = self.spec.operations.iter().map(|(id, operation)| (operation.name.clone(), id)).collect();
         for entry in &self.ast.restrictions {
-            let operations = self.operation_named(&entry.first, &ids).zip(self.operation_named(&entry.second, &ids));
+            let operations =
+                self.operation_named(&entry.first, &ids).zip(self.operation_named(&entry.second, &ids));
             let Some((first, second)) = operations else { continue };
             self.calls = Some(vec![first, second]);
             let clauses = self.clauses(&entry.formulas, ClauseRole::Restriction);
@@ -36,14 +38,22 @@ impl Checker<'_> {
             return ids.get(&name.text).copied();
         }
         let message = format!("unknown operation `{}`", name.text.escape_debug());
-        let error = Diagnostic::error("unknown-operation", message).at(name.span, "the spec has no such procedure");
+        let error =
+            Diagnostic::error("unknown-operation", message).at(name.span, "the spec has no such procedure");
         self.fail_with(|checker| suggest(error, &name.text, checker.procedures.keys().copied()))
     }
 
     /// Checks one formula, and leaves no expression behind if it has an error.
-    pub fn request(&mut self, request: &FormulaRequest, formula: ast::ExprId) -> Result<Vec<Clause>, Diagnostic> {
+    pub fn request(
+        &mut self,
+        request: &FormulaRequest,
+        formula: ast::ExprId,
+    ) -> Result<Vec<Clause>, Diagnostic> {
         if request.operations.iter().any(|&operation| self.spec.operations.get(operation).is_none()) {
-            let error = Diagnostic::error("unknown-operation", "this formula is about an operation that the spec lacks");
+            let error = Diagnostic::error(
+                "unknown-operation",
+                "this formula is about an operation that the spec lacks",
+            );
             return Err(error.at(self.ast.exprs[formula].span, ""));
         }
         self.access = match request.over_state {
@@ -70,7 +80,8 @@ impl Checker<'_> {
 
     /// Checks a name that begins with `@` and is not bound.
     pub fn placeholder(&mut self, name: &str, span: Span) -> Checked<Typed> {
-        let misplaced = |home: &str| Diagnostic::error("placeholder", format!("`{name}` belongs in {home}")).at(span, "");
+        let misplaced =
+            |home: &str| Diagnostic::error("placeholder", format!("`{name}` belongs in {home}")).at(span, "");
         if matches!(name, "@this" | "@other") {
             return self.fail(misplaced("an `@equals`"));
         }
@@ -84,9 +95,11 @@ impl Checker<'_> {
             return Some((ExprKind::Argument(index), parameter.ty));
         }
         let count = self.arguments().count();
-        let message = format!("`{name}` is out of range: the calls have {} in all", counted(count, "argument"));
+        let message =
+            format!("`{name}` is out of range: the calls have {} in all", counted(count, "argument"));
         let error = Diagnostic::error("placeholder", message).at(span, "");
-        let legend = self.arguments().zip(1..).map(|(p, number)| format!("@{number} is `{}`", p.name)).join(", ");
+        let legend =
+            self.arguments().zip(1..).map(|(p, number)| format!("@{number} is `{}`", p.name)).join(", ");
         self.fail(if count == 0 { error } else { error.note(legend) })
     }
 }

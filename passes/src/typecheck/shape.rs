@@ -80,8 +80,9 @@ pub(super) fn fit(
             }
             None => false,
         },
-        _ => alongside(types, pattern, ty)
-            .is_some_and(|pairs| pairs.into_iter().all(|(pattern, ty)| fit(types, pattern, ty, unknowns, found))),
+        _ => alongside(types, pattern, ty).is_some_and(|pairs| {
+            pairs.into_iter().all(|(pattern, ty)| fit(types, pattern, ty, unknowns, found))
+        }),
     }
 }
 
@@ -109,20 +110,31 @@ pub(super) fn meetings(types: &Types, left: TypeId, right: TypeId) -> Option<Vec
             found.push(Meeting { sides, inside });
         } else {
             let inside = inside || matches!(types[left], Type::Named(..));
-            pending.extend(alongside(types, left, right)?.into_iter().map(|(left, right)| (left, right, inside)));
+            pending.extend(
+                alongside(types, left, right)?.into_iter().map(|(left, right)| (left, right, inside)),
+            );
         }
     }
     Some(found)
 }
 
 /// Those of `binders` that occur in `keys`, in the order of their first occurrence.
-pub(super) fn key_binders(types: &Types, binders: &[TypeParameterId], keys: &[TypeId]) -> Vec<TypeParameterId> {
+pub(super) fn key_binders(
+    types: &Types,
+    binders: &[TypeParameterId],
+    keys: &[TypeId],
+) -> Vec<TypeParameterId> {
     let occurring = keys.iter().flat_map(|&key| occurrences(types, key)).map(|(parameter, _)| parameter);
     occurring.filter(|parameter| binders.contains(parameter)).unique().collect()
 }
 
 /// The type `<binders>[keys]value`, where `binders` are the [`key_binders`].
-pub(super) fn map_type(types: &mut Types, binders: &[TypeParameterId], keys: &[TypeId], value: TypeId) -> TypeId {
+pub(super) fn map_type(
+    types: &mut Types,
+    binders: &[TypeParameterId],
+    keys: &[TypeId],
+    value: TypeId,
+) -> TypeId {
     let keys = keys.iter().map(|&key| bind(types, key, binders, 0)).collect();
     let value = bind(types, value, binders, 0);
     types.intern(Type::Map { binders: binders.len() as u32, keys, value })

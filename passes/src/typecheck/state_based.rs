@@ -18,10 +18,12 @@ fn misuse(message: impl Into<String>, name: &Name) -> Diagnostic {
 
 impl<'a> Checker<'a> {
     pub fn state_based(&mut self) {
-        let marked = |role| self.written_functions().filter(|function| function.role == Some(role)).collect_vec();
+        let marked =
+            |role| self.written_functions().filter(|function| function.role == Some(role)).collect_vec();
         let (invariants, orders) = (marked(FunctionRole::Invariant), marked(FunctionRole::Order));
         for function in invariants {
-            let clauses = self.of_state(function, &[("", Moment::Current)], "`@invariant`", ClauseRole::Invariant);
+            let clauses =
+                self.of_state(function, &[("", Moment::Current)], "`@invariant`", ClauseRole::Invariant);
             self.spec.invariant.extend(clauses.into_iter().flatten());
         }
         let merges = self.written_procedures().filter(|procedure| procedure.merge).map(|merge| &merge.name);
@@ -29,10 +31,11 @@ impl<'a> Checker<'a> {
         self.only("`@gteq` function", orders.iter().map(|order| &order.name).collect());
         match (merge, orders.first()) {
             (None, None) => {}
-            (None, Some(order)) => self.report(
-                misuse("this spec has `@gteq` but no `@merge`", &order.name)
-                    .help("a state-based spec marks the procedure that merges an incoming state with `@merge`"),
-            ),
+            (None, Some(order)) => {
+                self.report(misuse("this spec has `@gteq` but no `@merge`", &order.name).help(
+                    "a state-based spec marks the procedure that merges an incoming state with `@merge`",
+                ))
+            }
             (Some(merge), None) => self.report(
                 misuse("this spec has `@merge` but no `@gteq`", merge)
                     .help("mark with `@gteq` the function that says when one state is at or above another"),
@@ -41,7 +44,8 @@ impl<'a> Checker<'a> {
                 let suffixes = [("1", Moment::Current), ("2", Moment::Other)];
                 let order = self.of_state(order, &suffixes, "`@gteq`", ClauseRole::Order);
                 let merge = self.spec.operations.iter().find(|(_, operation)| operation.span == merge.span);
-                self.spec.state_based = merge.zip(order).map(|((merge, _), order)| StateBased { merge, order });
+                self.spec.state_based =
+                    merge.zip(order).map(|((merge, _), order)| StateBased { merge, order });
             }
         }
     }
@@ -89,10 +93,16 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn state_parameter(&mut self, name: &Name, ty: TypeId, suffixes: &Suffixes, marker: &str) -> Checked<Meaning> {
-        let named = suffixes.iter().find_map(|&(suffix, moment)| {
-            Some((self.globals.get(name.text.strip_suffix(suffix)?)?, moment))
-        });
+    fn state_parameter(
+        &mut self,
+        name: &Name,
+        ty: TypeId,
+        suffixes: &Suffixes,
+        marker: &str,
+    ) -> Checked<Meaning> {
+        let named = suffixes
+            .iter()
+            .find_map(|&(suffix, moment)| Some((self.globals.get(name.text.strip_suffix(suffix)?)?, moment)));
         let subject = format!("the parameter `{}` of {marker}", name.text);
         let (id, moment) = match named {
             Some((Meaning::Slot(slot), moment)) => (VariableId::new(*slot), moment),
@@ -104,7 +114,8 @@ impl<'a> Checker<'a> {
             return Some(Meaning::Value(ExprKind::Variable(id, moment), ty));
         }
         let (found, wanted) = (self.show(ty), self.show(variable.ty));
-        let message = format!("{subject} has type `{found}`, but the variable `{}` has `{wanted}`", variable.name);
+        let message =
+            format!("{subject} has type `{found}`, but the variable `{}` has `{wanted}`", variable.name);
         self.fail(misuse(message, name).at(variable.span, "the variable"))
     }
 
@@ -114,7 +125,8 @@ impl<'a> Checker<'a> {
             endings => format!("each parameter has the name of a state variable, followed by {endings}"),
         };
         let fitting = self.spec.variables.values().cartesian_product(suffixes);
-        let fitting = fitting.map(|(variable, (suffix, _))| format!("{}{suffix}", variable.name)).collect_vec();
+        let fitting =
+            fitting.map(|(variable, (suffix, _))| format!("{}{suffix}", variable.name)).collect_vec();
         let error = misuse(format!("{subject} fits no state variable"), name).note(rule);
         suggest(error, &name.text, fitting.iter().map(String::as_str))
     }

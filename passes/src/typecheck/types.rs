@@ -57,13 +57,24 @@ impl<'a> Checker<'a> {
     pub fn typed_names(&mut self, what: &str, groups: &'a [Group]) -> Checked<Vec<(&'a Name, TypeId)>> {
         self.repeats(what, groups.iter().flat_map(|group| &group.names));
         let types = all(groups.iter().map(|group| self.resolve(group.ty)))?;
-        Some(groups.iter().zip(types).flat_map(|(group, ty)| group.names.iter().map(move |n| (n, ty))).collect())
+        Some(
+            groups
+                .iter()
+                .zip(types)
+                .flat_map(|(group, ty)| group.names.iter().map(move |n| (n, ty)))
+                .collect(),
+        )
     }
 
     /// Binds `names` as new type parameters, but for those that the instance being checked fills in.
     pub fn bind_type_parameters(&mut self, names: &'a [Name]) -> Checked<Vec<TypeParameterId>> {
         if let Some(excess) = names.get(MAX_RANGE) {
-            return self.fail(limits::exceeded(excess.span, "there are too many type variables", MAX_RANGE, "in a list"));
+            return self.fail(limits::exceeded(
+                excess.span,
+                "there are too many type variables",
+                MAX_RANGE,
+                "in a list",
+            ));
         }
         self.repeats("type variable", names);
         let mut parameters = Vec::new();
@@ -81,7 +92,8 @@ impl<'a> Checker<'a> {
 
     /// A new type parameter, and the type that it is.
     pub fn type_parameter(&mut self, name: &str) -> (TypeParameterId, TypeId) {
-        let parameter = self.spec.type_parameters.push(TypeParameter { name: name.to_owned(), range: Vec::new() });
+        let parameter =
+            self.spec.type_parameters.push(TypeParameter { name: name.to_owned(), range: Vec::new() });
         (parameter, self.spec.types.intern(Type::Parameter(parameter)))
     }
 
@@ -139,7 +151,9 @@ impl<'a> Checker<'a> {
 
     fn unknown_type(&self, name: &Name) -> Diagnostic {
         let sized = |family: &str| {
-            name.text.strip_prefix(family).is_some_and(|width| width.starts_with(|c: char| c.is_ascii_digit()))
+            name.text
+                .strip_prefix(family)
+                .is_some_and(|width| width.starts_with(|c: char| c.is_ascii_digit()))
         };
         let error = if sized("bv") {
             unsupported("bit-vectors are").help("use `int`")
@@ -149,7 +163,11 @@ impl<'a> Checker<'a> {
             let error = Diagnostic::error("unknown-name", format!("unknown type `{}`", name.text))
                 .help(format!("declare it with `type {};`, or import its module", name.text));
             let declared = self.type_names.keys().map(String::as_str);
-            suggest(error, &name.text, declared.chain(self.type_variables.names()).chain(["int", "bool", "real"]))
+            suggest(
+                error,
+                &name.text,
+                declared.chain(self.type_variables.names()).chain(["int", "bool", "real"]),
+            )
         };
         error.at(name.span, "")
     }
@@ -169,7 +187,8 @@ impl<'a> Checker<'a> {
                 return self.fail(self.binder_in_no_key(unused, span));
             };
             let (inner, opened): (Vec<_>, Vec<_>) = (0..count).map(|_| self.type_parameter("a")).unzip();
-            let keys: Vec<TypeId> = keys.iter().map(|&key| self.spec.types.instantiate(key, &opened)).collect();
+            let keys: Vec<TypeId> =
+                keys.iter().map(|&key| self.spec.types.instantiate(key, &opened)).collect();
             let cell = self.spec.types.instantiate(cell, &opened);
             value = self.normal_map([binders, inner].concat(), &keys, cell, span)?;
         }

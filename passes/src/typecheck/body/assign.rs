@@ -20,10 +20,16 @@ struct Place {
 
 impl Run<'_, '_> {
     /// Every key and value is read first. The places are then written from left to right.
-    pub(super) fn assign(&mut self, targets: &[ast::ExprId], values: &[ast::ExprId], span: Span) -> Checked<()> {
+    pub(super) fn assign(
+        &mut self,
+        targets: &[ast::ExprId],
+        values: &[ast::ExprId],
+        span: Span,
+    ) -> Checked<()> {
         if targets.len() != values.len() {
             let (targets, values) = (counted(targets.len(), "target"), counted(values.len(), "value"));
-            let error = Diagnostic::error("assignment", format!("this assignment has {targets} but {values}"));
+            let error =
+                Diagnostic::error("assignment", format!("this assignment has {targets} but {values}"));
             return self.checker.fail(error.at(span, ""));
         }
         let writes = all(targets.iter().zip(values).map(|(&target, &value)| {
@@ -31,7 +37,8 @@ impl Run<'_, '_> {
             let value = self.checker.expect(value, self.checker.type_of(place.expr))?;
             Some((place, value))
         }))?;
-        let is_whole = |place: &&Place| !matches!(self.checker.spec.exprs[place.expr].kind, ExprKind::Select(..));
+        let is_whole =
+            |place: &&Place| !matches!(self.checker.spec.exprs[place.expr].kind, ExprKind::Select(..));
         let whole = writes.iter().map(|(place, _)| place).filter(is_whole).map(|place| place.slot).collect();
         self.each_once(whole, span)?;
         for (place, value) in writes {
@@ -84,7 +91,8 @@ impl Run<'_, '_> {
             Some(&Meaning::Slot(slot)) => self.permitted(slot, span).map(|()| slot),
             Some(Meaning::Value(kind, _)) => {
                 let what = if matches!(kind, ExprKind::Constant(_)) { "constant" } else { "parameter" };
-                let error = Diagnostic::error("assignment", format!("the {what} `{name}` cannot be assigned"));
+                let error =
+                    Diagnostic::error("assignment", format!("the {what} `{name}` cannot be assigned"));
                 self.checker.fail(error.at(span, "").help("copy it into a local `var`"))
             }
             Some(Meaning::Broken) => None,
@@ -101,7 +109,8 @@ impl Run<'_, '_> {
         }
         let (operation, name) = (&self.operation.procedure.name.text, &self.names[slot]);
         let message = format!("`{operation}` changes `{name}`, which is not in its `modifies`");
-        self.checker.fail(Diagnostic::error("modifies", message).at(span, "").help(format!("add `modifies {name};`")))
+        self.checker
+            .fail(Diagnostic::error("modifies", message).at(span, "").help(format!("add `modifies {name};`")))
     }
 
     pub(super) fn havoc(&mut self, slot: usize, span: Span) {

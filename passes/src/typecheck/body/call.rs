@@ -12,15 +12,26 @@ use crate::typecheck::checker::{Access, Checked, Meaning, Slot, all, counted};
 use crate::typecheck::operations::Signature;
 
 impl<'a> Run<'_, 'a> {
-    pub(super) fn call(&mut self, results: &[Name], name: &Name, arguments: &[ast::ExprId], span: Span) -> Checked<()> {
+    pub(super) fn call(
+        &mut self,
+        results: &[Name],
+        name: &Name,
+        arguments: &[ast::ExprId],
+        span: Span,
+    ) -> Checked<()> {
         let Some(callee) = self.checker.procedures.get(name.text.as_str()).cloned() else {
             let error = Diagnostic::error("unknown-name", format!("unknown procedure `{}`", name.text));
             let error = error.at(name.span, "");
-            return self.checker.fail_with(|checker| suggest(error, &name.text, checker.procedures.keys().copied()));
+            return self
+                .checker
+                .fail_with(|checker| suggest(error, &name.text, checker.procedures.keys().copied()));
         };
         let callee = callee?;
         if callee.body_is_effect() && self.stack.iter().any(|caller| caller.text == name.text) {
-            let error = Diagnostic::error("recursion", format!("`{}` is recursive, so it needs an `ensures`", name.text));
+            let error = Diagnostic::error(
+                "recursion",
+                format!("`{}` is recursive, so it needs an `ensures`", name.text),
+            );
             return self.checker.fail(error.at(span, "this call cannot be inlined"));
         }
         self.checker.argument_count(name, callee.parameters.len(), arguments.len(), span)?;

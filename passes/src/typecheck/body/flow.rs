@@ -56,7 +56,13 @@ impl Run<'_, '_> {
         self.named(name, both)
     }
 
-    fn either(&mut self, name: &str, left: Option<ExprId>, right: Option<ExprId>, span: Span) -> Option<ExprId> {
+    fn either(
+        &mut self,
+        name: &str,
+        left: Option<ExprId>,
+        right: Option<ExprId>,
+        span: Span,
+    ) -> Option<ExprId> {
         let either = self.boolean(ExprKind::Or(vec![left?, right?]), span);
         Some(self.named(name, either))
     }

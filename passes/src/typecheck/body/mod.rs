@@ -16,7 +16,9 @@ use cec_ir_spec::ast::{self, Group, Name, StatementId, StatementKind};
 use cec_ir_spec::diagnostic::Diagnostic;
 use cec_ir_spec::source::Span;
 use cec_ir_spec::table::Id;
-use cec_ir_spec::typed::{BinaryOp, Clause, ClauseRole, ExprKind, LocalKind, Moment, TypeId, UnaryOp, VariableId};
+use cec_ir_spec::typed::{
+    BinaryOp, Clause, ClauseRole, ExprKind, LocalKind, Moment, TypeId, UnaryOp, VariableId,
+};
 
 use self::flow::{Flow, Reach};
 use super::checker::{Checked, Checker, Meaning, Slot};
@@ -96,7 +98,8 @@ impl<'a> Run<'_, 'a> {
 
     /// Adds to the effect that `variable` ends with the value that it has now.
     fn final_value(&mut self, variable: VariableId) {
-        let (name, Slot { value, ty }) = (&self.names[variable.index()], self.checker.slots[variable.index()].clone());
+        let (name, Slot { value, ty }) =
+            (&self.names[variable.index()], self.checker.slots[variable.index()].clone());
         let whole = self.operation.procedure.name.span;
         let (span, text) = match self.writes.get(&variable.index()).map(Vec::as_slice) {
             None => (whole, format!("{name} == old({name})")),
@@ -104,8 +107,8 @@ impl<'a> Run<'_, 'a> {
             Some(_) => (whole, format!("{name} is as the body leaves it")),
         };
         let declared = self.checker.spec.variables[variable].span;
-        let [after, value] =
-            [ExprKind::Variable(variable, Moment::Current), value].map(|side| self.checker.add(side, ty, declared));
+        let [after, value] = [ExprKind::Variable(variable, Moment::Current), value]
+            .map(|side| self.checker.add(side, ty, declared));
         let expr = self.boolean(ExprKind::Binary(BinaryOp::Equal, after, value), span);
         self.outcome.effect.push(Clause { expr, span, text, role: ClauseRole::Ensures });
     }
@@ -120,7 +123,8 @@ impl<'a> Run<'_, 'a> {
         self.checker.repeats("variable", declared);
         for &id in statements {
             let ast::Statement { kind, span } = &self.checker.ast.statements[id];
-            if self.checker.spend(STATEMENT_WORK, *span).and_then(|()| self.checker.descend(*span)).is_some() {
+            if self.checker.spend(STATEMENT_WORK, *span).and_then(|()| self.checker.descend(*span)).is_some()
+            {
                 self.statement(kind, *span);
                 self.checker.ascend();
             }
@@ -151,8 +155,12 @@ impl<'a> Run<'_, 'a> {
             }
             StatementKind::Assert(formula) => self.prove(&[*formula], ClauseRole::Assertion, span),
             StatementKind::Call(results, name, arguments) => self.call(results, name, arguments, span)?,
-            StatementKind::If(condition, then, otherwise) => self.branch(*condition, then, otherwise, span)?,
-            StatementKind::While(condition, invariants, body) => self.repeat(*condition, invariants, body, span)?,
+            StatementKind::If(condition, then, otherwise) => {
+                self.branch(*condition, then, otherwise, span)?
+            }
+            StatementKind::While(condition, invariants, body) => {
+                self.repeat(*condition, invariants, body, span)?
+            }
             StatementKind::Return => {
                 let exit = self.save(span)?;
                 self.exits.push(exit);

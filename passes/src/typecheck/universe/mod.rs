@@ -70,7 +70,8 @@ fn deepest_map(spec: &Spec) -> usize {
 
 fn fresh_type(spec: &mut Spec) -> TypeId {
     let taken = |name: &str| {
-        spec.type_declarations.values().any(|ty| ty.name == name) || spec.synonyms.iter().any(|ty| ty.name == name)
+        spec.type_declarations.values().any(|ty| ty.name == name)
+            || spec.synonyms.iter().any(|ty| ty.name == name)
     };
     let (mut name, mut number) = ("Other".to_owned(), 1);
     while taken(&name) {

@@ -26,16 +26,21 @@ pub(super) fn distinguished(spec: &Spec, expr: ExprId) -> Vec<(TypeId, List)> {
     let type_of = |expr: &ExprId| spec.exprs[*expr].ty;
     match &spec.exprs[expr].kind {
         ExprKind::Select(map, keys) | ExprKind::Store(map, keys, _) => {
-            let Type::Map { binders: 1.., keys: patterns, .. } = &spec.types[type_of(map)] else { return Vec::new() };
-            let arguments = spec.types.binder_arguments(type_of(map), &keys.iter().map(type_of).collect_vec());
+            let Type::Map { binders: 1.., keys: patterns, .. } = &spec.types[type_of(map)] else {
+                return Vec::new();
+            };
+            let arguments =
+                spec.types.binder_arguments(type_of(map), &keys.iter().map(type_of).collect_vec());
             let list = |binder| List::at(patterns.iter().any(|&key| spec.types.binds_field(key, binder)));
             arguments.into_iter().flatten().zip((0..).map(list)).collect()
         }
         ExprKind::Call(function, arguments, _) if spec.functions[*function].body.is_none() => {
             let function = &spec.functions[*function];
-            let signature = function.parameters.iter().map(|&local| spec.locals[local].ty).chain([function.result]);
+            let signature =
+                function.parameters.iter().map(|&local| spec.locals[local].ty).chain([function.result]);
             let occurrences = signature.flat_map(|ty| shape::occurrences(&spec.types, ty)).collect_vec();
-            let lists = function.type_parameters.iter().map(|&own| List::at(occurrences.contains(&(own, true))));
+            let lists =
+                function.type_parameters.iter().map(|&own| List::at(occurrences.contains(&(own, true))));
             arguments.iter().copied().zip(lists).collect()
         }
         _ => Vec::new(),
@@ -46,7 +51,8 @@ pub(super) fn distinguished(spec: &Spec, expr: ExprId) -> Vec<(TypeId, List)> {
 /// other side and the list that it belongs in.
 pub(super) fn compared(spec: &Spec, expr: ExprId) -> Vec<(TypeId, TypeId, List)> {
     let ExprKind::Binary(BinaryOp::Equal, left, right) = spec.exprs[expr].kind else { return Vec::new() };
-    let meetings = shape::meetings(&spec.types, spec.exprs[left].ty, spec.exprs[right].ty).into_iter().flatten();
+    let meetings =
+        shape::meetings(&spec.types, spec.exprs[left].ty, spec.exprs[right].ty).into_iter().flatten();
     meetings.flat_map(|m| [0, 1].map(|side| (m.sides[side], m.sides[1 - side], List::at(m.inside)))).collect()
 }
 
@@ -74,7 +80,8 @@ impl Usage {
                 ExprKind::Call(function, arguments, _) => {
                     for (own, &argument) in spec.functions[*function].type_parameters.iter().zip(arguments) {
                         record(argument, None);
-                        let bare = shape::occurrences(&spec.types, argument).into_iter().filter(|found| !found.1);
+                        let bare =
+                            shape::occurrences(&spec.types, argument).into_iter().filter(|found| !found.1);
                         passed[own.index()].extend(bare.map(|(parameter, _)| parameter));
                     }
                 }

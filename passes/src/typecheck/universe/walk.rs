@@ -3,7 +3,8 @@
 use cec_ir_spec::diagnostic::Diagnostic;
 use cec_ir_spec::source::Span;
 use cec_ir_spec::typed::{
-    ExprId, ExprKind, FunctionId, LocalId, LocalKind, Recursion, Spec, Type, TypeId, TypeParameterId, Universe,
+    ExprId, ExprKind, FunctionId, LocalId, LocalKind, Recursion, Spec, Type, TypeId, TypeParameterId,
+    Universe,
 };
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,7 +16,12 @@ use crate::typecheck::shape::{self, Substitution};
 type Walked<T = ()> = Result<T, Diagnostic>;
 
 /// Grows `universe` until the spec, expanded over it, uses no type that it lacks.
-pub(super) fn fixpoint(spec: &mut Spec, roots: &[ExprId], usage: &Usage, mut universe: Universe) -> Walked<Universe> {
+pub(super) fn fixpoint(
+    spec: &mut Spec,
+    roots: &[ExprId],
+    usage: &Usage,
+    mut universe: Universe,
+) -> Walked<Universe> {
     for list in [&mut universe.elements, &mut universe.fields] {
         list.retain(|ty| !universe.fresh.contains(ty));
         list.extend(&universe.fresh);
@@ -102,7 +108,8 @@ impl Round<'_> {
                 return self.binding(parameters, locals, *body, types, expr.span);
             }
             ExprKind::Call(function, arguments, _) => {
-                let arguments = arguments.iter().map(|&ty| self.ground(ty, types, expr.span)).try_collect()?;
+                let arguments =
+                    arguments.iter().map(|&ty| self.ground(ty, types, expr.span)).try_collect()?;
                 self.instance(*function, arguments, expr.span)?;
             }
             ExprKind::Local(local) if self.spec.locals[*local].kind == LocalKind::Chosen => {
@@ -130,7 +137,8 @@ impl Round<'_> {
         outer: &Substitution,
         span: Span,
     ) -> Walked {
-        let ranges = parameters.iter().map(|&parameter| self.usage.range(parameter, self.universe)).collect_vec();
+        let ranges =
+            parameters.iter().map(|&parameter| self.usage.range(parameter, self.universe)).collect_vec();
         let count = ranges.iter().fold(1, |count: usize, range| count.saturating_mul(range.len()));
         if count > MAX_INSTANCES {
             let cause = "the type variables of this quantifier have too many combinations";
@@ -152,7 +160,8 @@ impl Round<'_> {
         }
         let function = self.spec.functions[id].clone();
         let types: Substitution = function.type_parameters.into_iter().zip(arguments).collect();
-        let parameters = function.parameters.iter().map(|&local| self.ground(self.spec.locals[local].ty, &types, span));
+        let parameters =
+            function.parameters.iter().map(|&local| self.ground(self.spec.locals[local].ty, &types, span));
         let parameters: Vec<TypeId> = parameters.try_collect()?;
         let result = self.ground(function.result, &types, span)?;
         if !parameters.into_iter().any(|ty| self.is_empty(ty)) {
@@ -188,7 +197,9 @@ impl Round<'_> {
     }
 
     fn meet_map(&mut self, map: TypeId, binders: u32, keys: &[TypeId], span: Span) -> Walked<usize> {
-        let too_many = || limits::exceeded(span, "this polymorphic map has too many instances", MAX_INSTANCES, "instances");
+        let too_many = || {
+            limits::exceeded(span, "this polymorphic map has too many instances", MAX_INSTANCES, "instances")
+        };
         let fewest = |binder| match keys.iter().any(|&key| self.spec.types.binds_field(key, binder)) {
             true => self.universe.fields.len(),
             false => self.universe.elements.len(),
@@ -221,8 +232,11 @@ impl Round<'_> {
         }
         types.insert(types.len() - self.universe.fresh.len(), ty);
         if types.len() > MAX_RANGE {
-            let error = limits::exceeded(span, "type variables would range over too many types", MAX_RANGE, "types");
-            return Err(error.note("a quantifier over types that uses a type built from its own variable never ends"));
+            let error =
+                limits::exceeded(span, "type variables would range over too many types", MAX_RANGE, "types");
+            return Err(
+                error.note("a quantifier over types that uses a type built from its own variable never ends")
+            );
         }
         Ok(())
     }
@@ -236,10 +250,11 @@ impl Round<'_> {
     }
 
     fn is_empty(&self, ty: TypeId) -> bool {
-        matches!(self.spec.types[ty], Type::Named(name, _) if self.spec.type_declarations[name].closed.is_some()) && {
-            let inhabitants = self.spec.inhabitants(&self.spec.types, ty);
-            inhabitants.closed && inhabitants.unique.is_empty()
-        }
+        matches!(self.spec.types[ty], Type::Named(name, _) if self.spec.type_declarations[name].closed.is_some())
+            && {
+                let inhabitants = self.spec.inhabitants(&self.spec.types, ty);
+                inhabitants.closed && inhabitants.unique.is_empty()
+            }
     }
 
     /// Refuses something that needs a value of an empty type: every proof about it would be vacuous.
