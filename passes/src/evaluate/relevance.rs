@@ -255,7 +255,7 @@ impl Relevance {
                 shown.retain(|keys| Some(keys) != generic);
             }
         }
-        shown.retain(|keys| !self.is_hidden(evaluator, ty, keys) && !(is_sample && wildcards(keys) > 0));
+        shown.retain(|keys| !self.is_hidden(evaluator, ty, keys) && (!is_sample || wildcards(keys) == 0));
         let values = owners.iter().zip(defaults).map(|(owner, default)| Shown::Map {
             cells: shown.iter().filter_map(|keys| evaluator.shown_cell(owner, ty, keys)).collect(),
             default: default.map(|default| evaluator.scalar(&default)),
