@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::evaluator::Evaluator;
 use super::tables::Read;
 use super::value::Scope;
+use crate::parse::one_line;
 
 /// The most parts that are shown.
 const MAX_PARTS: usize = 8;
@@ -161,7 +162,7 @@ fn name(spec: &Spec, expr: ExprId) -> String {
         ExprKind::Local(local) if spec.locals[local].kind == LocalKind::Bound => {
             spec.locals[local].name.clone()
         }
-        _ => expr.span.text(&spec.sources).split_whitespace().join(" "),
+        _ => one_line(expr.span.text(&spec.sources)),
     }
 }
 

@@ -16,6 +16,8 @@ mod relevance;
 mod replay;
 mod show;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod value;
 mod world;
 

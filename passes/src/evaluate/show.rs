@@ -142,8 +142,7 @@ impl Evaluator<'_> {
     }
 
     fn mentions_fresh_type(&self, ty: TypeId) -> bool {
-        let universe = &self.spec.universe;
-        [universe.elements.last(), universe.fields.last()].contains(&Some(&ty))
+        self.spec.universe.fresh.contains(&ty)
             || self.types[ty].children().into_iter().any(|child| self.mentions_fresh_type(child))
     }
 }
