@@ -2,7 +2,10 @@
 
 mod ast;
 mod formula;
+mod obligations;
+mod smtlib;
 mod syntax;
+mod term;
 mod typed;
 mod value;
 
@@ -13,6 +16,8 @@ mod timeline;
 mod wrap;
 
 pub use self::ast::ast;
+pub use self::obligations::obligations;
 pub use self::results::{counterexamples, solved, tokens};
+pub use self::smtlib::smtlib;
 pub use self::typed::typed;
 pub use self::wrap::{WIDTH, pack};

@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use num_traits::{Euclid, One, Zero};
 use rustc_hash::FxBuildHasher;
 
-use super::{Op, Sort, SortId, SymbolId, TermId, Terms};
+use super::{Definition, Op, Sort, SortId, SymbolId, TermId, Terms};
 use crate::number::Number;
 use crate::table::Id;
 
@@ -34,6 +34,17 @@ impl Terms {
     /// A variable that occurs in no other term.
     pub fn fresh_var(&mut self, sort: SortId) -> TermId {
         self.intern(Op::Var(self.next_var), Vec::new(), sort)
+    }
+
+    /// Fresh variables for the parameters of `symbol`.
+    pub fn fresh_parameters(&mut self, symbol: SymbolId) -> Vec<TermId> {
+        self[symbol].parameters.clone().into_iter().map(|sort| self.fresh_var(sort)).collect()
+    }
+
+    /// `symbol`, as the definition that says only what it is.
+    pub fn opaque(&mut self, symbol: SymbolId) -> Definition {
+        let parameters = self.fresh_parameters(symbol);
+        Definition { body: self.apply(symbol, parameters.clone()), parameters }
     }
 
     /// A constant that occurs in no other term.
@@ -131,6 +142,23 @@ impl Terms {
                 self.intern(Op::Equal, operands, SortId::BOOL)
             }
         }
+    }
+
+    /// Whether each of `left` equals its counterpart in `right`.
+    pub fn all_equal(&mut self, left: &[TermId], right: &[TermId]) -> TermId {
+        let equalities: Vec<TermId> = left.iter().zip(right).map(|(&a, &b)| self.equal(a, b)).collect();
+        self.and(equalities)
+    }
+
+    /// Whether `term` is one of the first `count` values of its abstract sort.
+    pub fn among_first(&mut self, term: TermId, count: u32) -> TermId {
+        let cases: Vec<TermId> = (0..count)
+            .map(|index| {
+                let element = self.element(self[term].sort, index);
+                self.equal(term, element)
+            })
+            .collect();
+        self.or(cases)
     }
 
     /// `a != b`.

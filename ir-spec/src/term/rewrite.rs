@@ -9,7 +9,7 @@ impl Terms {
     /// Every distinct term inside `roots`, each before its operands where it is first met. It enters the
     /// definitions of recursive functions, and yields the bodies of binders as they are stored.
     pub fn subterms(&self, roots: &[TermId]) -> Vec<TermId> {
-        self.walk(roots, true, |_| true)
+        self.walk(roots, true, |_, _| true)
     }
 
     /// The symbols in `roots`, in order of first occurrence.
@@ -29,9 +29,16 @@ impl Terms {
 
     /// The free variables of `term`, in order of first occurrence.
     pub fn free_vars(&self, term: TermId) -> Vec<TermId> {
-        let mut found = self.walk(&[term], false, |term| self.has_var(term));
+        let mut found = self.walk(&[term], false, |_, term| self.has_var(term));
         found.retain(|&term| matches!(self[term].op, Op::Var(_)));
         found
+    }
+
+    /// The terms inside `term` and outside its binders' bodies, each before its operands.
+    pub fn unbound_subterms(&self, term: TermId) -> Vec<TermId> {
+        self.walk(&[term], false, |parent, _| {
+            parent.is_none_or(|p| !matches!(self[p].op, Op::Forall | Op::Lambda))
+        })
     }
 
     /// The conjuncts of `term`: none if it is `true`.
@@ -43,11 +50,18 @@ impl Terms {
         }
     }
 
-    fn walk(&self, roots: &[TermId], definitions: bool, enter: impl Fn(TermId) -> bool) -> Vec<TermId> {
+    /// `enter` gets a term's parent and the term.
+    fn walk(
+        &self,
+        roots: &[TermId],
+        definitions: bool,
+        enter: impl Fn(Option<TermId>, TermId) -> bool,
+    ) -> Vec<TermId> {
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending: Vec<TermId> = roots.iter().rev().copied().collect();
+        let mut pending: Vec<TermId> =
+            roots.iter().rev().copied().filter(|&root| enter(None, root)).collect();
         while let Some(term) = pending.pop() {
-            if enter(term) && seen.insert(term) {
+            if seen.insert(term) {
                 found.push(term);
                 if definitions
                     && let Some(defined) = self.head(term).and_then(|s| self[s].definition.as_ref())
@@ -55,7 +69,8 @@ impl Terms {
                     pending.push(defined.body);
                     pending.extend(&defined.parameters);
                 }
-                pending.extend(self[term].operands.iter().rev());
+                pending
+                    .extend(self[term].operands.iter().rev().filter(|&&operand| enter(Some(term), operand)));
             }
         }
         found
@@ -125,19 +140,19 @@ impl Terms {
         if operands == self[term].operands { term } else { self.build(self[term].op.clone(), operands) }
     }
 
-    /// Rewrites `term` from the leaves up: `rule` gets each subterm, its operands done. `memo` holds the results
-    /// so far, and may be seeded with replacements.
+    /// Rewrites `term` from the leaves up. `rule` gets each subterm as it was, then as it is with its operands
+    /// rewritten. `memo` holds the results so far, and may be seeded with replacements.
     pub fn rewrite(
         &mut self,
         term: TermId,
         memo: &mut FxHashMap<TermId, TermId>,
-        rule: &mut dyn FnMut(&mut Self, TermId) -> TermId,
+        rule: &mut dyn FnMut(&mut Self, TermId, TermId) -> TermId,
     ) -> TermId {
         if let Some(&done) = memo.get(&term) {
             return done;
         }
         let rebuilt = self.map_operands(term, |terms, operand| terms.rewrite(operand, memo, rule));
-        let result = rule(self, rebuilt);
+        let result = rule(self, term, rebuilt);
         memo.insert(term, result);
         result
     }
@@ -148,12 +163,26 @@ impl Terms {
             return term;
         }
         let mut memo = from.iter().copied().zip(to.iter().copied()).collect();
-        self.rewrite(term, &mut memo, &mut |_, term| term)
+        self.rewrite(term, &mut memo, &mut |_, _, term| term)
     }
 
     /// The value of `definition` at `arguments`.
     pub fn instantiate(&mut self, definition: &Definition, arguments: &[TermId]) -> TermId {
         self.substitute(definition.body, &definition.parameters, arguments)
+    }
+
+    /// `term` with the symbols that have one of `definitions` replaced by it, all at once.
+    pub fn expand(&mut self, term: TermId, definitions: &FxHashMap<SymbolId, Definition>) -> TermId {
+        if definitions.is_empty() {
+            return term;
+        }
+        self.rewrite(term, &mut FxHashMap::default(), &mut |terms, original, rebuilt| match terms
+            .head(original)
+            .and_then(|symbol| definitions.get(&symbol))
+        {
+            Some(definition) => terms.instantiate(definition, &terms[rebuilt].operands.clone()),
+            None => rebuilt,
+        })
     }
 
     /// Drops every term that `roots` and the definitions of symbols do not reach, and returns the new ids of the

@@ -1,0 +1,113 @@
+//! The `obligations` stage as text.
+
+use itertools::Itertools;
+
+use super::term::TermPrinter;
+use crate::check::{Kind, Origin, Scenario};
+use crate::obligations::{Comparison, Meeting, Obligation, Obligations, Query, Shortcut};
+use crate::term::{TermId, Terms};
+use crate::typed::{OperationId, Spec};
+
+const LEGEND: &str = "\
+// `s.x` is the variable `x` in the state `s`. A prime marks an argument of the second call.
+// `$k` is a bound variable, and `t.x?` is a value that the call before `t` may choose.
+";
+
+/// Each effector, then each obligation with its assumptions, its goals and what simplification did to it.
+pub fn obligations(obligations: &Obligations) -> String {
+    let mut lines = vec![LEGEND.to_owned()];
+    if obligations.simplified {
+        obligations.effectors.ids().for_each(|operation| effector(obligations, operation, &mut lines));
+    }
+    for check in obligations.checks.values() {
+        obligation(obligations, check, &mut lines);
+    }
+    lines.join("\n")
+}
+
+fn signature(spec: &Spec, operation: OperationId, primes: usize) -> String {
+    let operation = &spec.operations[operation];
+    let parameters =
+        operation.parameters.iter().map(|p| format!("{}{}: {}", p.name, "'".repeat(primes), p.written_type));
+    format!("{}({})", operation.name, parameters.format(", "))
+}
+
+fn formulas(terms: &Terms, keyword: &str, formulas: &[TermId], lines: &mut Vec<String>) {
+    lines
+        .extend(formulas.iter().map(|&term| format!("  {keyword} {};", TermPrinter::new(terms).print(term))));
+}
+
+fn effector(obligations: &Obligations, operation: OperationId, lines: &mut Vec<String>) {
+    let (terms, effector) = (&obligations.terms, &obligations.effectors[operation]);
+    lines.push(format!("effector {}, from s to t", signature(&obligations.spec, operation, 0)));
+    for assignment in &effector.assignments {
+        let mut printer = TermPrinter::new(terms);
+        lines.push(format!("  {} := {};", printer.print(assignment.cell), printer.print(assignment.value)));
+    }
+    formulas(terms, "where", &effector.constraints, lines);
+    if effector.assignments.is_empty() && effector.constraints.is_empty() {
+        lines.push("  // gives no cell a new value".to_owned());
+    }
+    lines.push(String::new());
+}
+
+fn obligation(obligations: &Obligations, obligation: &Obligation, lines: &mut Vec<String>) {
+    let (spec, check) = (&obligations.spec, &obligation.check);
+    lines.push(format!("obligation {}", check.name(spec)));
+    for (index, (scenario, query)) in check.scenarios.iter().zip(&obligation.queries).enumerate() {
+        if check.scenarios.len() > 1 {
+            lines.push(format!("  // part {} of {}", index + 1, check.scenarios.len()));
+        }
+        setting(spec, scenario, lines);
+        self::query(&obligations.terms, query, lines);
+    }
+    lines.push(format!(
+        "  // {}\n",
+        match obligation.settled {
+            None => "left to the solver",
+            Some(Shortcut::Footprints) if check.kind == Kind::Opposition =>
+                "skipped: the pair cannot interfere",
+            Some(Shortcut::Footprints) =>
+                "settled by footprints: neither operation changes what the other uses",
+            Some(Shortcut::Effectors) => "settled by simplification: nothing is left to ask",
+            Some(Shortcut::Egg) => "settled by egg: the two orders meet",
+        }
+    ));
+}
+
+fn setting(spec: &Spec, scenario: &Scenario, lines: &mut Vec<String>) {
+    for (id, call) in scenario.calls.iter() {
+        lines.push(format!("  call   {};", signature(spec, call.operation, id.0 as usize)));
+    }
+    for state in scenario.states.values() {
+        if let Origin::After(call, from) = state.origin {
+            let operation = &spec.operations[scenario.calls[call].operation].name;
+            let (primes, from) = ("'".repeat(call.0 as usize), &scenario.states[from].name);
+            lines.push(format!("  state  {} = {from} after {operation}{primes};", state.name));
+        }
+    }
+}
+
+fn query(terms: &Terms, query: &Query, lines: &mut Vec<String>) {
+    formulas(terms, "assume", &query.assumptions, lines);
+    if query.sliced > 0 {
+        lines.push(format!("  // premises left out, as they share nothing with the rest: {}", query.sliced));
+    }
+    for Comparison { cell, first_then_second, second_then_first, result, cases } in &query.comparisons {
+        let mut printer = TermPrinter::new(terms);
+        lines.push(format!("  compare {}", printer.print(*cell)));
+        lines.push(format!("    in ab: {}", printer.print(*first_then_second)));
+        lines.push(format!("    in ba: {}", printer.print(*second_then_first)));
+        lines.push(match (result, cases) {
+            (Meeting::Met, 1) => "    // egg: equal".to_owned(),
+            (Meeting::Met, _) => format!("    // egg: equal in each of {cases} cases"),
+            (Meeting::Apart, _) => "    // egg: not shown equal".to_owned(),
+            (Meeting::Limit, _) => "    // egg: stopped at its limits".to_owned(),
+        });
+    }
+    match &query.goals {
+        None => lines.push("  goal   the assumptions can hold;".to_owned()),
+        Some(goals) if goals.is_empty() => lines.push("  goal   true;".to_owned()),
+        Some(goals) => formulas(terms, "goal  ", goals, lines),
+    }
+}

@@ -1,0 +1,188 @@
+//! The queries as one SMT-LIB 2 script.
+//!
+//! Each stands alone, between a `set-logic` and a `reset`, and echoes its name before `check-sat`. Names are
+//! reduced to letters and digits and numbered, so none can be a keyword or clash with another.
+
+use itertools::Itertools;
+use num_traits::Signed;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::obligations::{Obligations, Query};
+use crate::term::{Op, Sort, SortId, SymbolId, TermId, Terms};
+
+/// A script that asks every query, those that simplification settled too. Pairs that footprints settle have none.
+pub fn smtlib(obligations: &Obligations) -> String {
+    let mut blocks = Vec::new();
+    for obligation in obligations.checks.values() {
+        let name = obligation.check.name(&obligations.spec);
+        let name: String = name
+            .chars()
+            .map(|c| if c == ' ' || c.is_ascii_graphic() && !"\"\\".contains(c) { c } else { '?' })
+            .collect();
+        for query in &obligation.queries {
+            blocks
+                .push(Script { terms: &obligations.terms, shared: FxHashMap::default() }.query(&name, query));
+        }
+    }
+    blocks.join("(reset)\n\n")
+}
+
+fn plain(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).join("_");
+    if words.starts_with(|c: char| c.is_ascii_alphabetic()) { words } else { format!("x{words}") }
+}
+
+struct Script<'a> {
+    terms: &'a Terms,
+    /// The terms that a `let` in scope has named.
+    shared: FxHashMap<TermId, String>,
+}
+
+impl Script<'_> {
+    fn query(&mut self, name: &str, query: &Query) -> String {
+        let terms = self.terms;
+        let roots = query.assumptions.iter().chain(query.goals.iter().flatten()).copied().collect_vec();
+        let passes = if query.goals.is_some() { "unsat" } else { "sat" };
+        let mut lines = vec![format!("; {name}: passes on {passes}"), "(set-logic ALL)".to_owned()];
+        let parts = terms.subterms(&roots);
+        for sort in terms.abstract_sorts_in(&roots) {
+            lines.push(format!("(declare-sort {} 0)", self.sort(sort)));
+            let elements = parts.iter().filter(|&&part| terms[part].sort == sort && terms.is_literal(part));
+            let elements = elements.map(|&element| self.term(element)).collect_vec();
+            lines.extend(
+                elements.iter().map(|element| format!("(declare-const {element} {})", self.sort(sort))),
+            );
+            if elements.len() > 1 {
+                lines.push(format!("(assert (distinct {}))", elements.join(" ")));
+            }
+        }
+        let (mut heads, mut bodies) = (Vec::new(), Vec::new());
+        for id in terms.symbols_in(&roots) {
+            let (symbol, name) = (&terms[id], self.symbol(id));
+            let result = self.sort(symbol.result);
+            match &symbol.definition {
+                None => {
+                    let sorts = symbol.parameters.iter().map(|&sort| self.sort(sort)).join(" ");
+                    lines.push(format!("(declare-fun {name} ({sorts}) {result})"));
+                }
+                Some(definition) => {
+                    heads.push(format!("({name} ({}) {result})", self.variables(&definition.parameters)));
+                    bodies.push(self.scope(definition.body));
+                }
+            }
+        }
+        if !heads.is_empty() {
+            lines.push(format!("(define-funs-rec ({}) ({}))", heads.join(" "), bodies.join(" ")));
+        }
+        lines.extend(query.assumptions.iter().map(|&term| format!("(assert {})", self.scope(term))));
+        if let Some(goals) = &query.goals {
+            let goals = goals.iter().map(|&goal| self.scope(goal)).collect_vec();
+            lines.push(match goals.as_slice() {
+                [] => "(assert (not true))".to_owned(),
+                [only] => format!("(assert (not {only}))"),
+                _ => format!("(assert (not (and\n  {})))", goals.join("\n  ")),
+            });
+        }
+        lines.push(format!("(echo \"{name}\")\n(check-sat)\n"));
+        lines.join("\n")
+    }
+
+    fn sort(&self, sort: SortId) -> String {
+        match &self.terms[sort] {
+            Sort::Bool => "Bool".to_owned(),
+            Sort::Int => "Int".to_owned(),
+            Sort::Real => "Real".to_owned(),
+            Sort::Abstract { name, .. } => format!("{}!{}", plain(name), sort.0),
+            Sort::Array(key, value) => format!("(Array {} {})", self.sort(*key), self.sort(*value)),
+        }
+    }
+
+    fn symbol(&self, symbol: SymbolId) -> String {
+        format!("{}!f{}", plain(&self.terms[symbol].pattern), symbol.0)
+    }
+
+    fn variables(&mut self, variables: &[TermId]) -> String {
+        variables.iter().map(|&v| format!("({} {})", self.term(v), self.sort(self.terms[v].sort))).join(" ")
+    }
+
+    /// `term`, with a `let` for each large part that it uses twice, so that the text is as small as the arena.
+    fn scope(&mut self, term: TermId) -> String {
+        let terms = self.terms;
+        let parts = terms.unbound_subterms(term);
+        let inner = parts
+            .iter()
+            .filter(|&&part| terms[part].op != Op::Forall)
+            .flat_map(|&part| &terms[part].operands);
+        let repeated: FxHashSet<TermId> = inner.duplicates().copied().collect();
+        let is_large =
+            |part: TermId| terms[part].operands.iter().any(|&operand| !terms[operand].operands.is_empty());
+        let named = repeated
+            .into_iter()
+            .filter(|part| is_large(*part) && !self.shared.contains_key(part))
+            .sorted()
+            .collect_vec();
+        let mut text = String::new();
+        for &part in &named {
+            let name = format!("?t{}", part.0);
+            text += &format!("(let (({name} {})) ", self.term(part));
+            self.shared.insert(part, name);
+        }
+        text += &self.term(term);
+        named.iter().for_each(|part| drop(self.shared.remove(part)));
+        text + &")".repeat(named.len())
+    }
+
+    fn term(&mut self, term: TermId) -> String {
+        if let Some(name) = self.shared.get(&term) {
+            return name.clone();
+        }
+        let node = &self.terms[term];
+        let head = match &node.op {
+            Op::Bool(value) => value.to_string(),
+            Op::Number(number) => {
+                let (numerator, denominator) = (number.0.numer().abs(), number.0.denom());
+                let magnitude = match node.sort {
+                    SortId::INT => numerator.to_string(),
+                    _ if number.0.is_integer() => format!("{numerator}.0"),
+                    _ => format!("(/ {numerator}.0 {denominator}.0)"),
+                };
+                if number.0.is_negative() { format!("(- {magnitude})") } else { magnitude }
+            }
+            Op::Element(index) => {
+                let named = if let Sort::Abstract { elements, .. } = &self.terms[node.sort] {
+                    elements.get(*index as usize)
+                } else {
+                    None
+                };
+                format!("{}!e{}", plain(named.map_or("", String::as_str)), term.0)
+            }
+            Op::Var(_) | Op::Bound(_) => format!("?x{}", term.0),
+            Op::Apply(symbol) => self.symbol(*symbol),
+            Op::Forall | Op::Lambda => {
+                let Some((&body, variables)) = node.operands.split_last() else { return String::new() };
+                let word = if node.op == Op::Forall { "forall" } else { "lambda" };
+                return format!("({word} ({}) {})", self.variables(variables), self.scope(body));
+            }
+            Op::Not => "not".to_owned(),
+            Op::And => "and".to_owned(),
+            Op::Or => "or".to_owned(),
+            Op::Ite => "ite".to_owned(),
+            Op::Equal => "=".to_owned(),
+            Op::AtMost => "<=".to_owned(),
+            Op::Less => "<".to_owned(),
+            Op::Add => "+".to_owned(),
+            Op::Subtract => "-".to_owned(),
+            Op::Multiply => "*".to_owned(),
+            Op::Div => "div".to_owned(),
+            Op::Mod => "mod".to_owned(),
+            Op::Divide => "/".to_owned(),
+            Op::ToInt => "to_int".to_owned(),
+            Op::ToReal => "to_real".to_owned(),
+            Op::Select => "select".to_owned(),
+        };
+        if node.operands.is_empty() {
+            return head;
+        }
+        format!("({head} {})", node.operands.iter().map(|&operand| self.term(operand)).join(" "))
+    }
+}

@@ -1,0 +1,60 @@
+//! A minimal set of clauses that cannot hold together.
+
+use cec_ir_spec::check::{Origin, Scenario};
+use cec_ir_spec::term::TermId;
+use cec_ir_spec::typed::Clause;
+use itertools::Itertools;
+
+use crate::encode::{Encoded, Encoder, Place, Style};
+use crate::solver::{Answer, Effort, Session, Solver};
+
+/// The clauses behind the assumptions of `scenario`, which contradict, less all that they can do without.
+pub(super) fn minimal(
+    encoder: &mut Encoder<'_>,
+    scenario: &Scenario,
+    solver: &Solver,
+) -> Encoded<Vec<Clause>> {
+    let spec = encoder.spec;
+    let staged = encoder.stage(scenario, Style::Relations);
+    let anywhere = encoder.free_state("s");
+    let mut groups = vec![(spec.axioms.as_slice(), Place::between(anywhere, anywhere))];
+    groups.extend(
+        staged.states.values().map(|&state| (spec.state_axioms.as_slice(), Place::between(state, state))),
+    );
+    let (negated, plain): (Vec<_>, Vec<_>) = scenario.assumptions.iter().partition(|fact| fact.negated);
+    groups.extend(plain.into_iter().map(|fact| (fact.formula.clauses(spec), staged.place(&fact.frame))));
+    for (id, state) in scenario.states.iter() {
+        if let Origin::After(call, from) = state.origin {
+            let ensures = &spec.operations[scenario.calls[call].operation].ensures;
+            groups.push((ensures, staged.place(&scenario.frame_of_step(call, from, id))));
+        }
+    }
+    let mut parts: Vec<(&[Clause], TermId)> = Vec::new();
+    for (clauses, place) in groups {
+        for clause in clauses {
+            parts.push((std::slice::from_ref(clause), encoder.formula(clause.expr, &place)?));
+        }
+    }
+    for fact in negated {
+        let conjuncts = encoder.fact(fact, &staged)?;
+        parts.push((fact.formula.clauses(spec), encoder.terms.and(conjuncts)));
+    }
+    let mut session = Session::new(solver, encoder.finish(parts.iter_mut().map(|(_, term)| term)));
+
+    // Dropping halves, then quarters, finds a few clauses among thousands in few questions.
+    let mut width = parts.len();
+    while width > 1 {
+        width = width.div_ceil(2);
+        let mut start = 0;
+        while start < parts.len() {
+            let end = parts.len().min(start + width);
+            let rest = parts[..start].iter().chain(&parts[end..]).map(|&(_, term)| term).collect_vec();
+            match session.ask(&encoder.terms, &rest, &[], Effort::Moderate) {
+                Answer::Unsat => drop(parts.drain(start..end)),
+                _ => start = end,
+            }
+        }
+    }
+    let clauses = parts.into_iter().flat_map(|(clauses, _)| clauses).unique_by(|clause| clause.span);
+    Ok(clauses.cloned().collect())
+}

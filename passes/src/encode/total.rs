@@ -1,0 +1,92 @@
+//! Whether an `ensures` has a solution, as a first-order formula.
+//!
+//! That some functions exist is not first-order. The formula here says that the cells at any one choice of keys
+//! can be given values, which follows from it. So a state that refutes it has no solution, and for an `ensures`
+//! that constrains each cell by itself the two are the same.
+
+use cec_ir_spec::term::{Op, SortId, TermId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::state::Step;
+use super::{Encoded, Encoder, Place, StateRef};
+
+/// Consistency between cells is stated pair by pair, so beyond this many it is left out.
+const MAX_COMPARED_CELLS: usize = 64;
+
+impl Encoder<'_> {
+    pub(super) fn solvable(&mut self, step: Step) -> Encoded<Vec<TermId>> {
+        let state = self.state("next", Some(step));
+        let mut constraints = self.step_constraints(state)?;
+        constraints.extend(self.clauses(&self.spec.state_axioms, &Place::between(state, state))?);
+        let (open, mut goals): (Vec<TermId>, Vec<TermId>) =
+            constraints.into_iter().partition(|&term| self.is_open(term, state));
+        let mut keys = FxHashMap::default();
+        let open: Vec<TermId> =
+            open.into_iter().map(|term| self.at_keys(term, state, 0, &mut keys)).collect();
+        let formula = self.terms.and(open);
+
+        let mut cells = self.terms.subterms(&[formula]);
+        cells.retain(|&term| self.terms.head(term).is_some_and(|symbol| self.belongs_to(symbol, state)));
+        let mut parts = vec![formula];
+        for (&a, &b) in cells.iter().take(MAX_COMPARED_CELLS).tuple_combinations() {
+            if self.terms.head(a) == self.terms.head(b) {
+                let (left, right) = (self.terms[a].operands.clone(), self.terms[b].operands.clone());
+                let (same_keys, same_value) = (self.terms.all_equal(&left, &right), self.terms.equal(a, b));
+                parts.push(self.terms.implies(same_keys, same_value));
+            }
+        }
+        let values: Vec<TermId> =
+            cells.iter().map(|&cell| self.terms.fresh_var(self.terms[cell].sort)).collect();
+        let formula = self.terms.and(parts);
+        let formula = self.terms.substitute(formula, &cells, &values);
+        let solvable = self.terms.exists(&values, formula);
+        goals.extend(self.terms.conjuncts(solvable));
+        Ok(goals)
+    }
+
+    fn is_open(&self, term: TermId, state: StateRef) -> bool {
+        self.terms.symbols_in(&[term]).into_iter().any(|symbol| self.belongs_to(symbol, state))
+    }
+
+    /// A consequence of `term` in which no open cell lies under a quantifier.
+    fn at_keys(
+        &mut self,
+        term: TermId,
+        state: StateRef,
+        depth: usize,
+        keys: &mut FxHashMap<(SortId, usize), TermId>,
+    ) -> TermId {
+        let node = self.terms[term].clone();
+        match node.op {
+            _ if !self.terms.has_bound(term) || !self.is_open(term, state) => term,
+            Op::And | Op::Or => {
+                let parts: Vec<TermId> =
+                    node.operands.iter().map(|&t| self.at_keys(t, state, depth, keys)).collect();
+                if node.op == Op::And { self.terms.and(parts) } else { self.terms.or(parts) }
+            }
+            Op::Forall => {
+                let (variables, body) = self.terms.open(term);
+                let key = |(position, &variable): (usize, &TermId)| {
+                    let sort = self.terms[variable].sort;
+                    let name = format!("key#{}", depth + position);
+                    *keys
+                        .entry((sort, depth + position))
+                        .or_insert_with(|| self.terms.fresh_constant(&name, sort))
+                };
+                let chosen: Vec<TermId> = variables.iter().enumerate().map(key).collect();
+                let body = self.terms.substitute(body, &variables, &chosen);
+                self.at_keys(body, state, depth + variables.len(), keys)
+            }
+            _ => {
+                let mut binders = self.terms.unbound_subterms(term);
+                binders.retain(|&part| matches!(self.terms[part].op, Op::Forall | Op::Lambda));
+                if binders.into_iter().any(|binder| self.is_open(binder, state)) {
+                    TermId::TRUE
+                } else {
+                    term
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Which doubts about `@equals` are worth a query.
+//!
+//! Most say that some families of cells are equal, cell by cell. That is an equivalence, and no formula that
+//! reads only those cells can tell equated states apart.
+
+use cec_ir_spec::check::Check;
+use cec_ir_spec::term::{Op, TermId};
+use itertools::Itertools;
+
+use super::footprints::{Cells, read_by};
+use super::scenarios;
+use crate::encode::{Encoded, Encoder, Place};
+
+/// `@equals` between two states that no scenario has.
+pub(super) fn general_place(encoder: &mut Encoder<'_>) -> Place {
+    Place::between(encoder.free_state("@this"), encoder.free_state("@other"))
+}
+
+/// The checks on `@equals` that its form does not settle.
+pub(super) fn doubts(encoder: &mut Encoder<'_>) -> Encoded<Vec<Check>> {
+    let spec = encoder.spec;
+    let place = general_place(encoder);
+    let (mut equated, mut cell_by_cell) = (Cells::default(), true);
+    for conjunct in encoder.clauses(&spec.equals, &place)? {
+        cell_by_cell &= gather(encoder, conjunct, &place, &mut equated)?;
+    }
+    let mut checks = Vec::from_iter((!cell_by_cell).then(scenarios::equals_equivalence));
+    let preconditions = spec.operations.iter().map(|(id, operation)| (Some(id), &operation.requires));
+    for (operation, clauses) in [(None, &spec.invariant)].into_iter().chain(preconditions) {
+        if !read_by(encoder, clauses, operation)?.is_subset(&equated) {
+            checks.push(scenarios::equals_congruence(spec, operation));
+        }
+    }
+    Ok(checks)
+}
+
+/// Adds the families that `term` equates entirely, and returns whether it says nothing else.
+fn gather(encoder: &mut Encoder<'_>, term: TermId, place: &Place, equated: &mut Cells) -> Encoded<bool> {
+    let node = encoder.terms[term].clone();
+    match (node.op, node.operands.as_slice()) {
+        (Op::Forall, _) => {
+            let (_, body) = encoder.terms.open(term);
+            gather(encoder, body, place, equated)
+        }
+        (Op::And, parts) => {
+            parts.iter().try_fold(true, |all, &part| Ok(gather(encoder, part, place, equated)? && all))
+        }
+        (Op::Equal, &[a, b]) => {
+            let terms = &encoder.terms;
+            let keys = &terms[a].operands;
+            let everywhere = *keys == terms[b].operands
+                && keys.iter().all_unique()
+                && keys.iter().all(|&key| matches!(terms[key].op, Op::Var(_)));
+            let Some((a, b)) = terms.head(a).zip(terms.head(b)).filter(|_| everywhere) else {
+                return Ok(false);
+            };
+            for (this, other) in [(a, b), (b, a)] {
+                if encoder.belongs_to(this, place.current) && encoder.symbol_in(this, place.other)? == other {
+                    let start = encoder.free_state("s");
+                    equated.insert(encoder.symbol_in(this, start)?);
+                    return Ok(true);
+                }
+            }
+            Ok(false)
+        }
+        _ => Ok(false),
+    }
+}

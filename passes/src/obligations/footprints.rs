@@ -1,0 +1,99 @@
+//! Which pairs of operations cannot interfere.
+//!
+//! Suppose that neither operation changes a family of cells that the other reads or changes, that both fix
+//! every cell that `@equals` looks at, and that `@equals` is reflexive. Then each precondition reads the same
+//! cells before and after the other effect, and the two orders agree on every cell that is compared. What else
+//! an `ensures` says only removes cases. Cells that nothing ever reads are left out of the account.
+
+use cec_ir_spec::table::Table;
+use cec_ir_spec::term::{SymbolId, TermId};
+use cec_ir_spec::typed::{Clause, OperationId};
+use rustc_hash::FxHashSet;
+
+use super::equals;
+use crate::encode::{CallRef, Encoded, Encoder, Place, StateRef};
+
+/// Families of cells, each named by its symbol in the state `s`.
+pub(super) type Cells = FxHashSet<SymbolId>;
+
+struct Footprint {
+    reads: Cells,
+    writes: Cells,
+    /// Whether it fixes every cell that `@equals` looks at.
+    determined: bool,
+}
+
+pub(super) struct Footprints {
+    operations: Table<OperationId, Footprint>,
+    reflexive: bool,
+}
+
+/// The families that `terms` read in `state`.
+pub(super) fn cells_read(encoder: &mut Encoder<'_>, terms: &[TermId], state: StateRef) -> Encoded<Cells> {
+    let start = encoder.free_state("s");
+    let mut symbols = encoder.terms.symbols_in(terms);
+    symbols.retain(|&symbol| encoder.belongs_to(symbol, state));
+    symbols.into_iter().map(|symbol| encoder.symbol_in(symbol, start)).collect()
+}
+
+/// The families that `clauses` read: those of `operation`, if they mention its arguments.
+pub(super) fn read_by(
+    encoder: &mut Encoder<'_>,
+    clauses: &[Clause],
+    operation: Option<OperationId>,
+) -> Encoded<Cells> {
+    let start = encoder.free_state("s");
+    let calls = operation.map(|operation| CallRef { operation, slot: 0 }).into_iter().collect();
+    let terms = encoder.clauses(clauses, &Place { calls, ..Place::between(start, start) })?;
+    cells_read(encoder, &terms, start)
+}
+
+impl Footprints {
+    pub(super) fn new(encoder: &mut Encoder<'_>) -> Encoded<Self> {
+        let spec = encoder.spec;
+        let start = encoder.free_state("s");
+        let reflexive = encoder.clauses(&spec.equals, &Place::between(start, start))?.is_empty();
+        let general = equals::general_place(encoder);
+        let equals = encoder.clauses(&spec.equals, &general)?;
+        let mut compared = cells_read(encoder, &equals, general.current)?;
+        compared.extend(cells_read(encoder, &equals, general.other)?);
+
+        let mut observed = compared.clone();
+        let mut preconditions = Vec::new();
+        for (id, operation) in spec.operations.iter() {
+            let effect = encoder.effect(id)?;
+            let values: Vec<TermId> =
+                effect.mentioned.iter().map(|symbol| effect.definitions[symbol].body).collect();
+            observed.extend(cells_read(encoder, &values, start)?);
+            let reads = read_by(encoder, &operation.requires, Some(id))?;
+            observed.extend(&reads);
+            preconditions.push(reads);
+        }
+
+        let mut operations = Table::default();
+        for (id, mut reads) in spec.operations.ids().zip(preconditions) {
+            let effect = encoder.effect(id)?;
+            let (mut writes, mut determined) = (Cells::default(), true);
+            for &cells in &observed {
+                if encoder.keeps(&effect, cells)? {
+                    continue;
+                }
+                writes.insert(cells);
+                let value = effect.definitions.get(&encoder.symbol_in(cells, effect.new)?).map(|d| d.body);
+                reads.extend(cells_read(encoder, value.as_slice(), start)?);
+                let is_open = |value| {
+                    encoder.terms.symbols_in(&[value]).into_iter().any(|s| encoder.belongs_to(s, effect.new))
+                };
+                determined &= !(compared.contains(&cells) && value.is_none_or(is_open));
+            }
+            operations.push(Footprint { reads, writes, determined });
+        }
+        Ok(Self { operations, reflexive })
+    }
+
+    pub(super) fn independent(&self, first: OperationId, second: OperationId) -> bool {
+        let (a, b) = (&self.operations[first], &self.operations[second]);
+        let spares = |a: &Footprint, b: &Footprint| a.determined && a.writes.is_disjoint(&b.reads);
+        self.reflexive && spares(a, b) && spares(b, a) && a.writes.is_disjoint(&b.writes)
+    }
+}

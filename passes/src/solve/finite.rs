@@ -1,0 +1,262 @@
+//! Narrows formulas to their small models.
+//!
+//! Each abstract type gets a fixed number of values, and its quantifiers are written out. Each function of
+//! numbers becomes a table: a few keys, shared by all, and one more row for every other number. A model of the
+//! result is a model of the formulas, and can be written down whole.
+
+use cec_ir_spec::term::{Op, Sort, SortId, SymbolId, TermId, Terms};
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::points;
+
+/// New terms for one scope, beyond which it is given up.
+const MAX_GROWTH: usize = 200_000;
+/// Cells of one symbol.
+const MAX_CELLS: usize = 20_000;
+/// Keys at which a function that is no table is sampled.
+const MAX_SAMPLES: usize = 6;
+
+/// How large a model may be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Scope {
+    pub(crate) sizes: IndexMap<SortId, u32>,
+    /// How many keys of each numeric sort the tables have. Without tables, functions of numbers are free.
+    pub(crate) keys: Option<u32>,
+}
+
+/// Formulas within a scope.
+pub(crate) struct Finite {
+    /// The narrowed formulas, and what the scope adds to them.
+    pub(crate) formulas: Vec<TermId>,
+    /// The other terms, narrowed alike.
+    pub(crate) others: Vec<TermId>,
+    /// For each numeric sort, the keys of the tables, or else those at which functions are sampled.
+    pub(crate) keys: IndexMap<SortId, Vec<TermId>>,
+    /// The symbols whose every cell can be listed.
+    tables: FxHashSet<SymbolId>,
+    scope: Scope,
+}
+
+/// The least and greatest size of `sort`.
+pub(crate) fn size_range(terms: &Terms, sort: SortId) -> (u32, u32) {
+    match &terms[sort] {
+        Sort::Abstract { elements, closed: true, .. } => (elements.len() as u32, elements.len() as u32),
+        Sort::Abstract { elements, .. } => (elements.len().max(1) as u32, u32::MAX),
+        _ => (0, 0),
+    }
+}
+
+fn is_numeric(sort: SortId) -> bool {
+    sort == SortId::INT || sort == SortId::REAL
+}
+
+impl Scope {
+    /// `spare` values of each abstract sort in `roots` beyond its unique constants, and about as many keys.
+    pub(crate) fn uniform(terms: &Terms, roots: &[TermId], spare: u32) -> Self {
+        let size = |sort| {
+            let named =
+                if let Sort::Abstract { elements, .. } = &terms[sort] { elements.len() as u32 } else { 0 };
+            let (least, greatest) = size_range(terms, sort);
+            (sort, (named + spare).clamp(least, greatest))
+        };
+        Self {
+            sizes: terms.abstract_sorts_in(roots).into_iter().map(size).collect(),
+            keys: Some(spare.max(1)),
+        }
+    }
+}
+
+impl Finite {
+    /// Narrows `formulas` and `others`; `None` if they grow too large.
+    pub(crate) fn new(
+        terms: &mut Terms,
+        formulas: &[TermId],
+        others: &[TermId],
+        scope: &Scope,
+    ) -> Option<Self> {
+        let roots = [formulas, others].concat();
+        let symbols = terms.symbols_in(&roots);
+        let mut finite = Self {
+            formulas: Vec::new(),
+            others: Vec::new(),
+            keys: IndexMap::new(),
+            tables: tables(terms, &symbols, scope),
+            scope: scope.clone(),
+        };
+        let key_sorts =
+            symbols.iter().flat_map(|&symbol| terms[symbol].parameters.clone()).filter(|&s| is_numeric(s));
+        for sort in key_sorts.unique().collect_vec() {
+            let keys = (0..scope.keys.unwrap_or(0)).map(|_| terms.fresh_constant("key", sort)).collect_vec();
+            finite.formulas.extend(keys.iter().tuple_windows().map(|(&a, &b)| terms.less(a, b)));
+            finite.keys.insert(sort, keys);
+        }
+
+        let (limit, mut memo, mut fits) = (terms.size() + MAX_GROWTH, FxHashMap::default(), true);
+        let mut narrowed = Vec::new();
+        for (index, &root) in roots.iter().enumerate() {
+            let root = if scope.keys.is_none() && index < formulas.len() {
+                name_witnesses(terms, root, true)
+            } else {
+                root
+            };
+            narrowed.push(terms.rewrite(root, &mut memo, &mut |terms, original, term| {
+                let result = if fits { finite.narrow(terms, original, term, limit) } else { None };
+                fits &= result.is_some();
+                result.unwrap_or(term)
+            }));
+        }
+        fits.then_some(())?;
+        finite.others = narrowed.split_off(formulas.len());
+        finite.formulas.extend(narrowed.into_iter().flat_map(|formula| terms.conjuncts(formula)));
+        if scope.keys.is_none() {
+            finite.choose_samples(terms);
+        }
+        finite.bound_values(terms, &symbols)?;
+        Some(finite)
+    }
+
+    pub(crate) fn is_table(&self, symbol: SymbolId) -> bool {
+        self.tables.contains(&symbol)
+    }
+
+    /// The arguments of each cell of `symbol` that can be listed. A table's numeric keys are row numbers: the
+    /// position of the key in [`Finite::keys`], or one past the last for every other number.
+    pub(crate) fn cells(&self, terms: &mut Terms, symbol: SymbolId) -> Option<Vec<Vec<TermId>>> {
+        let sorts = terms[symbol].parameters.clone();
+        let domain = |sort: SortId| match (self.keys.get(&sort), self.is_table(symbol)) {
+            (Some(keys), true) => {
+                (0..=keys.len()).map(|row| terms.number((row as i64).into(), sort)).collect()
+            }
+            (Some(keys), false) => keys.clone(),
+            (None, _) => self.values(terms, sort).unwrap_or_default(),
+        };
+        product(sorts.into_iter().map(domain).collect())
+    }
+
+    /// Every value of `sort`, if it is finite.
+    fn values(&self, terms: &mut Terms, sort: SortId) -> Option<Vec<TermId>> {
+        if sort == SortId::BOOL {
+            return Some(vec![TermId::FALSE, TermId::TRUE]);
+        }
+        Some((0..*self.scope.sizes.get(&sort)?).map(|index| terms.element(sort, index)).collect())
+    }
+
+    fn narrow(&self, terms: &mut Terms, original: TermId, term: TermId, limit: usize) -> Option<TermId> {
+        if let Some(symbol) = terms.head(original).filter(|&symbol| self.is_table(symbol)) {
+            let rows = terms[term].operands.clone().into_iter().map(|key| self.row(terms, key)).collect();
+            return Some(terms.apply(symbol, rows));
+        }
+        if terms[original].op != Op::Forall || terms[term].op != Op::Forall {
+            return Some(term);
+        }
+        let (variables, mut body) = terms.open(term);
+        let mut remaining = Vec::new();
+        for &variable in variables.iter().rev() {
+            (terms.size() < limit).then_some(())?;
+            match self.values(terms, terms[variable].sort) {
+                Some(values) => {
+                    let copies =
+                        values.into_iter().map(|v| terms.substitute(body, &[variable], &[v])).collect_vec();
+                    body = terms.and(copies);
+                }
+                None => match points::eliminate(terms, variable, body) {
+                    Some(eliminated) => body = eliminated,
+                    None => remaining.insert(0, variable),
+                },
+            }
+        }
+        Some(terms.forall(&remaining, body))
+    }
+
+    fn row(&self, terms: &mut Terms, key: TermId) -> TermId {
+        let sort = terms[key].sort;
+        let Some(keys) = self.keys.get(&sort) else { return key };
+        let last = terms.number((keys.len() as i64).into(), sort);
+        keys.iter().enumerate().rfold(last, |otherwise, (row, &own)| {
+            let (hit, row) = (terms.equal(key, own), terms.number((row as i64).into(), sort));
+            terms.ite(hit, row, otherwise)
+        })
+    }
+
+    fn choose_samples(&mut self, terms: &Terms) {
+        for part in terms.subterms(&self.formulas).into_iter().filter(|&part| terms.head(part).is_some()) {
+            for &key in
+                terms[part].operands.iter().filter(|&&key| !terms.has_bound(key) && !terms.has_var(key))
+            {
+                let samples = self.keys.get_mut(&terms[key].sort);
+                if let Some(samples) =
+                    samples.filter(|samples| samples.len() < MAX_SAMPLES && !samples.contains(&key))
+                {
+                    samples.push(key);
+                }
+            }
+        }
+    }
+
+    /// Keeps every abstract value within the scope: cell by cell if that covers them all, or else outright.
+    fn bound_values(&mut self, terms: &mut Terms, symbols: &[SymbolId]) -> Option<()> {
+        let is_array = |&part: &TermId| matches!(terms[terms[part].sort], Sort::Array(..));
+        let roots = [self.formulas.as_slice(), &self.others].concat();
+        if terms.subterms(&roots).iter().any(is_array) || !symbols.iter().all(|&symbol| self.is_table(symbol))
+        {
+            for (&sort, &size) in &self.scope.sizes {
+                let value = terms.fresh_var(sort);
+                let within = terms.among_first(value, size);
+                self.formulas.push(terms.forall(&[value], within));
+            }
+            return Some(());
+        }
+        for &symbol in symbols {
+            let Some(&size) = self.scope.sizes.get(&terms[symbol].result) else { continue };
+            for keys in self.cells(terms, symbol)? {
+                let cell = terms.apply(symbol, keys);
+                self.formulas.push(terms.among_first(cell, size));
+            }
+        }
+        Some(())
+    }
+}
+
+/// The symbols that can be tables. A recursive definition is not rewritten, so what it reads cannot have rows.
+fn tables(terms: &Terms, symbols: &[SymbolId], scope: &Scope) -> FxHashSet<SymbolId> {
+    let bodies =
+        symbols.iter().filter_map(|&symbol| Some(terms[symbol].definition.as_ref()?.body)).collect_vec();
+    let in_definitions = terms.symbols_in(&bodies);
+    let can_be_table = |id: &SymbolId| {
+        let symbol = &terms[*id];
+        let has_rows = symbol.parameters.iter().any(|&sort| is_numeric(sort));
+        symbol.definition.is_none()
+            && !symbol
+                .parameters
+                .iter()
+                .chain([&symbol.result])
+                .any(|&sort| matches!(terms[sort], Sort::Array(..)))
+            && (!has_rows || (scope.keys.is_some() && !in_definitions.contains(id)))
+    };
+    symbols.iter().copied().filter(can_be_table).collect()
+}
+
+fn product(domains: Vec<Vec<TermId>>) -> Option<Vec<Vec<TermId>>> {
+    let count = domains.iter().try_fold(1usize, |count, domain| count.checked_mul(domain.len()))?;
+    (count <= MAX_CELLS).then(|| domains.into_iter().multi_cartesian_product().collect())
+}
+
+/// `term`, given that it is to be `truth`, with constants for its leading existential variables, so that maps
+/// can be sampled at them.
+fn name_witnesses(terms: &mut Terms, term: TermId, truth: bool) -> TermId {
+    match terms[term].op {
+        _ if !terms.has_bound(term) => term,
+        Op::Not => terms.map_operands(term, |terms, operand| name_witnesses(terms, operand, !truth)),
+        Op::And | Op::Or => terms.map_operands(term, |terms, operand| name_witnesses(terms, operand, truth)),
+        Op::Forall if !truth => {
+            let (variables, body) = terms.open(term);
+            let witnesses =
+                variables.iter().map(|&v| terms.fresh_constant("witness", terms[v].sort)).collect_vec();
+            let body = terms.substitute(body, &variables, &witnesses);
+            name_witnesses(terms, body, truth)
+        }
+        _ => term,
+    }
+}

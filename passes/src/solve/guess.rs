@@ -1,0 +1,94 @@
+//! Guesses at functions that are given by axioms.
+//!
+//! Z3 builds models from finite tables, so it finds none for `max` as three axioms describe it. Such axioms name
+//! the values that the function might take, and the guess is the first of those that meets them. A guess only
+//! narrows the search for a model: it is never used in a proof.
+
+use cec_ir_spec::term::{Definition, Op, SortId, SymbolId, TermId, Terms};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+/// Formulas with the guesses filled in.
+pub(crate) struct Guessed {
+    pub(crate) formulas: Vec<TermId>,
+    pub(crate) definitions: FxHashMap<SymbolId, Definition>,
+}
+
+/// The quantified `formulas` that compare a function of numbers, at their variables, with a term of those alone.
+pub(super) fn candidates(terms: &Terms, formulas: &[TermId]) -> Vec<(SymbolId, TermId)> {
+    let mut found = Vec::new();
+    for &formula in formulas.iter().filter(|&&formula| terms[formula].op == Op::Forall) {
+        for (call, other, _) in comparisons(terms, formula) {
+            if terms.has_bound(other)
+                && terms.symbols_in(&[other]).iter().all(|&s| terms[s].parameters.is_empty())
+            {
+                found.extend(terms.head(call).map(|symbol| (symbol, formula)));
+            }
+        }
+    }
+    found
+}
+
+/// Each comparison in `formula` of a numeric function at distinct variables with another term, and what to add
+/// to that term to meet the comparison.
+fn comparisons(terms: &Terms, formula: TermId) -> Vec<(TermId, TermId, i64)> {
+    let is_general = |call: TermId| {
+        let arguments = &terms[call].operands;
+        terms.head(call).is_some_and(|symbol| terms[symbol].definition.is_none())
+            && arguments.iter().all_unique()
+            && arguments.iter().all(|&a| matches!(terms[a].op, Op::Bound(_) | Op::Var(_)))
+            && arguments.iter().any(|&a| [SortId::INT, SortId::REAL].contains(&terms[a].sort))
+    };
+    let mut found = Vec::new();
+    for part in terms.subterms(&[formula]) {
+        if let (op @ (Op::Equal | Op::AtMost | Op::Less), &[a, b]) =
+            (&terms[part].op, terms[part].operands.as_slice())
+        {
+            let gap = i64::from(*op == Op::Less);
+            found.extend([(a, b, -gap), (b, a, gap)].into_iter().filter(|&(call, ..)| is_general(call)));
+        }
+    }
+    found
+}
+
+/// `formulas` with a guess for each function that invites one; `None` if none does.
+pub(crate) fn apply(terms: &mut Terms, formulas: &[TermId]) -> Option<Guessed> {
+    let found = candidates(terms, formulas);
+    let mut definitions = FxHashMap::default();
+    for symbol in found.iter().map(|&(symbol, _)| symbol).unique() {
+        let axioms = found.iter().filter(|&&(other, _)| other == symbol).map(|&(_, axiom)| axiom).unique();
+        definitions.extend(guess(terms, symbol, axioms).map(|definition| (symbol, definition)));
+    }
+    let formulas = formulas.iter().map(|&formula| terms.expand(formula, &definitions)).collect();
+    (!definitions.is_empty()).then_some(Guessed { formulas, definitions })
+}
+
+fn guess(terms: &mut Terms, symbol: SymbolId, axioms: impl Iterator<Item = TermId>) -> Option<Definition> {
+    let Definition { parameters, body: call } = terms.opaque(symbol);
+    let (mut conditions, mut values) = (Vec::new(), Vec::new());
+    for axiom in axioms {
+        let (variables, body) = terms.open(axiom);
+        let calls = terms.subterms(&[body]).into_iter().filter(|&part| terms.head(part) == Some(symbol));
+        let Ok(only) = calls.exactly_one() else { continue };
+        let arguments = terms[only].operands.clone();
+        if arguments.len() != variables.len()
+            || !variables.iter().all(|variable| arguments.contains(variable))
+        {
+            continue;
+        }
+        let condition = terms.substitute(body, &arguments, &parameters);
+        for (compared, other, gap) in comparisons(terms, condition) {
+            if compared == call && !terms.has_bound(other) && !terms.symbols_in(&[other]).contains(&symbol) {
+                let gap = (gap != 0).then(|| terms.number(gap.into(), terms[other].sort));
+                values.push(gap.map_or(other, |gap| terms.arithmetic(Op::Add, other, gap)));
+            }
+        }
+        conditions.push(condition);
+    }
+    let condition = terms.and(conditions);
+    let body = values.into_iter().unique().collect_vec().into_iter().rev().reduce(|otherwise, value| {
+        let fits = terms.substitute(condition, &[call], &[value]);
+        terms.ite(fits, value, otherwise)
+    })?;
+    Some(Definition { parameters, body })
+}

@@ -1,0 +1,154 @@
+//! Weakens a restriction over disequalities with the relations that other shapes propose.
+//!
+//! First each relation is tried as a further disjunct of each clause. Then the combinations of relations that
+//! are still forbidden are listed, and each that is safe is let through. A step is taken only when the whole
+//! restriction is proved safe with it.
+
+use itertools::Itertools;
+
+use super::pair::{Among, Cell, Cube, Options, Pair, Undecided};
+
+/// Combinations listed for one pair. With more, the search stops short of the weakest restriction.
+const MAX_CELLS: usize = 160;
+
+struct Search<'p, 'a, 's> {
+    pair: &'p mut Pair<'a, 's>,
+    restriction: &'p mut Vec<Options>,
+    /// Counterexamples so far. A restriction that lets one through is refuted with no query.
+    wrong: Vec<Cell>,
+    complete: bool,
+}
+
+/// Weakens `restriction`, and returns whether the search was complete.
+pub(super) fn with_relations(pair: &mut Pair<'_, '_>, restriction: &mut Vec<Options>) -> bool {
+    let atoms = pair.distinct_atoms();
+    let relations = atoms.iter().copied().filter(|&atom| pair.task.atoms[atom].key.is_none()).collect_vec();
+    if relations.is_empty() || restriction.is_empty() {
+        return true;
+    }
+    let mut search = Search { pair, restriction, wrong: Vec::new(), complete: true };
+    for &relation in &relations {
+        search.offer(&vec![relation]);
+    }
+    match search.forbidden_cells(&atoms) {
+        Ok(cells) => cells.iter().for_each(|cell| search.admit(&atoms, cell)),
+        Err(Undecided) => search.complete = false,
+    }
+    search.tidy();
+    search.complete
+}
+
+fn allows(restriction: &[Options], cell: &Cell) -> bool {
+    restriction.iter().all(|clause| clause.iter().any(|cube| cube.iter().all(|&atom| cell[atom])))
+}
+
+impl Search<'_, '_, '_> {
+    fn is_safe(&mut self, restriction: &[Options]) -> bool {
+        if self.wrong.iter().any(|cell| allows(restriction, cell)) {
+            return false;
+        }
+        let allowed = self.pair.holds(restriction);
+        match self.pair.find(Among::Wrong, &[allowed]) {
+            Ok(None) => return true,
+            Ok(Some(cell)) => self.wrong.push(cell),
+            Err(Undecided) => self.complete = false,
+        }
+        false
+    }
+
+    /// Whether `weaker` lets through calls that can start and that `stronger` forbids.
+    fn gains(&mut self, weaker: &[Options], stronger: &[Options]) -> bool {
+        let (allowed, before) = (self.pair.holds(weaker), self.pair.holds(stronger));
+        let forbidden = self.pair.not(before);
+        !self.pair.excludes(Among::Enabled, &[allowed, forbidden])
+    }
+
+    /// The position of the clause that mirrors the one at `index`.
+    fn mirror_clause(&self, index: usize) -> Option<usize> {
+        let image: Option<Options> =
+            self.restriction[index].iter().map(|cube| self.pair.mirror(cube)).collect();
+        let image = image?.into_iter().sorted().collect_vec();
+        self.restriction.iter().position(|clause| clause.iter().sorted().eq(&image))
+    }
+
+    /// The restriction after `edit` of the clause at `index` with `cube`, and of its mirror image likewise.
+    fn edited(&self, index: usize, cube: &Cube, edit: fn(&mut Options, Cube)) -> Vec<Options> {
+        let mut restriction = self.restriction.clone();
+        edit(&mut restriction[index], cube.clone());
+        if let Some((image, other)) = self.pair.mirror(cube).zip(self.mirror_clause(index)) {
+            edit(&mut restriction[other], image);
+        }
+        restriction
+    }
+
+    /// Adds `cube` to each clause that is safe with it and lets more through.
+    fn offer(&mut self, cube: &Cube) {
+        for index in 0..self.restriction.len() {
+            let weaker = self.edited(index, cube, |clause, cube| {
+                if !clause.contains(&cube) {
+                    clause.push(cube);
+                }
+            });
+            if weaker != *self.restriction
+                && self.is_safe(&weaker)
+                && self.gains(&weaker[index..=index], &[self.restriction[index].clone()])
+            {
+                *self.restriction = weaker;
+            }
+        }
+    }
+
+    /// Every combination of `atoms` in which both calls can start and the restriction forbids it.
+    fn forbidden_cells(&mut self, atoms: &[usize]) -> Result<Vec<Cell>, Undecided> {
+        let allowed = self.pair.holds(self.restriction);
+        let (mut cells, mut conditions) = (Vec::new(), vec![self.pair.not(allowed)]);
+        while let Some(cell) = self.pair.find(Among::Enabled, &conditions)? {
+            let here = self.pair.all(atoms.iter().map(|&atom| (atom, cell[atom])));
+            conditions.push(self.pair.not(here));
+            cells.push(cell);
+            if cells.len() > MAX_CELLS {
+                return Err(Undecided);
+            }
+        }
+        cells.sort();
+        Ok(cells)
+    }
+
+    /// Lets `cell` through if the atoms that hold in it make the pair safe, with as few of them as do.
+    fn admit(&mut self, atoms: &[usize], cell: &Cell) {
+        let mut cube = atoms.iter().copied().filter(|&atom| cell[atom]).collect_vec();
+        if allows(self.restriction, cell) || !self.is_safe(&[vec![cube.clone()]]) {
+            return;
+        }
+        for position in (0..cube.len()).rev() {
+            let shorter = [&cube[..position], &cube[position + 1..]].concat();
+            if self.is_safe(&[vec![shorter.clone()]]) {
+                cube = shorter;
+            }
+        }
+        self.offer(&cube);
+    }
+
+    /// Drops the relations that add nothing to their clause, and the clauses that add nothing to the rest.
+    fn tidy(&mut self) {
+        for index in 0..self.restriction.len() {
+            for cube in self.restriction[index].clone().iter().rev() {
+                let shorter = self.edited(index, cube, |clause, cube| clause.retain(|other| *other != cube));
+                let is_key = cube.len() == 1 && self.pair.task.atoms[cube[0]].key.is_some();
+                if !is_key && !self.gains(&[self.restriction[index].clone()], &shorter[index..=index]) {
+                    *self.restriction = shorter;
+                }
+            }
+        }
+        for index in (0..self.restriction.len()).rev() {
+            let dropped =
+                [Some(index), (index < self.restriction.len()).then(|| self.mirror_clause(index)).flatten()];
+            let rest =
+                self.restriction.iter().enumerate().filter(|&(other, _)| !dropped.contains(&Some(other)));
+            let rest = rest.map(|(_, clause)| clause.clone()).collect_vec();
+            if self.is_safe(&rest) {
+                *self.restriction = rest;
+            }
+        }
+    }
+}
