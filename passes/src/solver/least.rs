@@ -136,7 +136,7 @@ impl Search<'_> {
             self.nearest_zero(&number);
         } else if let Some(real) = objective.as_real() {
             let scaled =
-                DENOMINATORS.into_iter().map(|denominator| &real * Real::from_rational(denominator, 1));
+                DENOMINATORS.into_iter().map(|denominator| &real * Int::from_i64(denominator).to_real());
             match scaled.into_iter().find(|scaled| self.prefer(&scaled.is_int())) {
                 Some(scaled) => self.nearest_zero(&scaled.to_int()),
                 None => self.least = false,
