@@ -1,6 +1,81 @@
-//! The command line of the cec verifier.
+//! The command line of the cec verifier: arguments, files, running the stages, and reports.
 
-#[allow(dead_code)]
+mod arguments;
+mod emit;
+mod exit;
+mod input;
+mod output;
+mod pipeline;
 mod report;
+mod session;
+mod store;
+mod supervise;
+mod watch;
 
-fn main() {}
+use std::ffi::OsString;
+
+use cec_ir_spec::counterexamples::Verdict;
+use cec_ir_spec::diagnostic::Diagnostic;
+use clap::CommandFactory;
+
+use crate::arguments::{Arguments, Format};
+use crate::output::Output;
+
+fn main() {
+    exit::on_signals();
+    supervise::record_panics();
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let arguments = Arguments::read(&words).unwrap_or_else(|error| usage(&error, &words).finish());
+    if let Some(text) = about(&arguments) {
+        Output::plain(text).finish();
+    }
+    // Printing a stage recurses as deeply as making it.
+    let session = std::thread::Builder::new().stack_size(cec_passes::STACK_BYTES);
+    let format = arguments.format();
+    let ended = session.spawn(move || {
+        if arguments.watch {
+            watch::watch(&arguments);
+        }
+        session::run(&arguments, |output| output.finish());
+    });
+    let cause = match ended.map(|session| session.join()) {
+        Err(error) => format!("no thread: {error}"),
+        Ok(_) => "the run ended with no result".to_owned(),
+    };
+    session::abandon(format, cause).finish()
+}
+
+/// The output for `--help`, or for a command line that makes no sense.
+fn usage(error: &clap::Error, words: &[OsString]) -> Output {
+    let text = error.render().ansi().to_string();
+    if !error.use_stderr() {
+        return Output { results: text, styled: true, ..Output::default() };
+    }
+    let mut output = Output { status: exit::status(Verdict::Error), ..Output::default() };
+    if arguments::asks_for_json(words) {
+        let plain = error.to_string();
+        let cause = plain.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+        let message = cause.split_whitespace().collect::<Vec<_>>().join(" ");
+        output = session::refuse(Format::Json, Diagnostic::error("usage", message));
+    }
+    Output { messages: text, ..output }
+}
+
+/// The text for a flag that asks about the program itself.
+fn about(arguments: &Arguments) -> Option<String> {
+    let mut bytes = Vec::new();
+    if arguments.version {
+        return Some(format!(
+            "cec-driver {} ({})\n",
+            env!("CARGO_PKG_VERSION"),
+            cec_passes::solver::version()
+        ));
+    } else if let Some(shell) = arguments.completions {
+        clap_complete::generate(shell, &mut Arguments::command(), "cec-driver", &mut bytes);
+    } else if arguments.man {
+        clap_mangen::Man::new(Arguments::command()).render(&mut bytes).expect("memory takes any write");
+    } else {
+        return None;
+    }
+    Some(String::from_utf8_lossy(&bytes).into_owned())
+}
