@@ -13,7 +13,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::run::{DRIVER, Folder, files, root};
+use crate::run::{DRIVER, Folder, files, plugin_folder, root};
 
 #[test]
 fn the_docs_show_real_output() {
@@ -71,7 +71,7 @@ impl Page {
             .args(["-c", &format!("exec 2>&1; (exit {}); {command}", self.status)])
             .current_dir(self.folder.path(""))
             .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()))
-            .env("CEC_PLUGIN_PATH", binaries.join("deps"))
+            .env("CEC_PLUGIN_PATH", plugin_folder())
             .env("NO_COLOR", "1")
             .stdin(Stdio::null())
             .output()

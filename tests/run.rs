@@ -18,6 +18,11 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the driver is a member of the workspace")
 }
 
+/// Where `cargo test` leaves the plugins that ship.
+pub fn plugin_folder() -> PathBuf {
+    Path::new(DRIVER).with_file_name("deps")
+}
+
 /// The text of `examples/NAME`.
 pub fn example(name: &str) -> String {
     fs::read_to_string(root().join("examples").join(name)).expect("the example exists")
@@ -110,9 +115,10 @@ impl Folder {
     pub fn command(&self, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Command {
         let mut command = Command::new(DRIVER);
         command.args(arguments).current_dir(self.0.path());
-        for variable in ["CEC_PLUGIN_PATH", "CLICOLOR_FORCE", "NO_COLOR", "RUST_BACKTRACE"] {
+        for variable in ["CLICOLOR_FORCE", "NO_COLOR", "RUST_BACKTRACE"] {
             command.env_remove(variable);
         }
+        command.env("CEC_PLUGIN_PATH", plugin_folder());
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -6,6 +6,7 @@ mod exit;
 mod input;
 mod output;
 mod pipeline;
+mod plugins;
 mod report;
 mod session;
 mod store;
@@ -20,6 +21,7 @@ use clap::CommandFactory;
 
 use crate::arguments::{Arguments, Format};
 use crate::output::Output;
+use crate::plugins::Plugins;
 
 fn main() {
     exit::on_signals();
@@ -28,6 +30,12 @@ fn main() {
     let arguments = Arguments::read(&words).unwrap_or_else(|error| usage(&error, &words).finish());
     if let Some(text) = about(&arguments) {
         Output::plain(text).finish();
+    }
+    if arguments.list_plugins {
+        match Plugins::load(&arguments.plugins) {
+            Ok(plugins) => Output::plain(plugins.list(arguments.format() == Format::Json)).finish(),
+            Err(error) => session::refuse(arguments.format(), error).finish(),
+        }
     }
     // Printing a stage recurses as deeply as making it.
     let session = std::thread::Builder::new().stack_size(cec_passes::STACK_BYTES);

@@ -12,6 +12,7 @@ use cec_passes::{counterexample, obligations, parse, solve, tokens, typecheck};
 
 use crate::arguments::Arguments;
 use crate::input::Start;
+use crate::plugins::Plugins;
 use crate::report::stats::Stats;
 use crate::store::Store;
 
@@ -73,15 +74,17 @@ impl Job {
             // Its workers warm Z3 up while the front end runs.
             self.start_solver(store)?;
         }
+        let plugins = Plugins::load(&self.arguments.plugins)?;
         let mut ir = match start {
             Start::Text(input) => self.make(None, store, stats, |_| parse::parse(input).map(Ir::Ast))?,
             Start::Stage(ir) => {
+                plugins.admit(&ir, last)?;
                 store.save_resumed(&ir);
                 *ir
             }
         };
         while ir.stage() < last {
-            ir = self.make(Some(ir.stage()), store, stats, |stats| self.advance(ir, stats))?;
+            ir = self.make(Some(ir.stage()), store, stats, |stats| self.advance(ir, &plugins, stats))?;
         }
         Ok(ir)
     }
@@ -103,13 +106,14 @@ impl Job {
         Ok(ir)
     }
 
-    fn advance(&self, ir: Ir, stats: &mut Stats) -> Result<Ir, Rejection> {
+    fn advance(&self, ir: Ir, plugins: &Plugins, stats: &mut Stats) -> Result<Ir, Rejection> {
         let solver = || self.progress.solver.get().expect("the solver starts before the passes that need it");
         Ok(match ir {
             Ir::Ast(ast) => Ir::Typed(typecheck::typecheck(&ast)?),
-            Ir::Typed(spec) => {
+            Ir::Typed(mut spec) => {
+                let extra = plugins.checks(&mut spec)?;
                 let simplify = !self.arguments.no_simplify;
-                Ir::Obligations(obligations::obligations(spec, Vec::new(), Vec::new(), simplify)?)
+                Ir::Obligations(obligations::obligations(spec, extra, plugins.stamps(), simplify)?)
             }
             Ir::Obligations(obligations) => {
                 let mut solved = solve::solve(obligations, solver());
@@ -118,7 +122,10 @@ impl Job {
             }
             Ir::Solved(solved) => Ir::Counterexamples(counterexample::explain(solved, solver())),
             Ir::Counterexamples(explained) => {
-                Ir::Tokens(tokens::synthesise(explained, &[], Vec::new(), solver())?)
+                plugins.admit_synthesis(&explained.solved)?;
+                let shapes = plugins.shapes();
+                let shapes: Vec<&dyn tokens::Shape> = shapes.iter().map(|shape| shape as _).collect();
+                Ir::Tokens(tokens::synthesise(explained, &shapes, plugins.stamps(), solver())?)
             }
             Ir::Tokens(_) => ir,
         })

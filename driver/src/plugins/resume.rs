@@ -1,0 +1,67 @@
+//! Carrying on from a stage file gives the report of the run that wrote it, or says which plugin is amiss.
+//!
+//! A stage file never causes a plugin to be loaded: it may come from anyone.
+
+use cec_ir_spec::diagnostic::Diagnostic;
+use cec_ir_spec::file::{Ir, Stage};
+use cec_ir_spec::obligations::PluginStamp;
+use cec_ir_spec::solved::{Solved, Status};
+
+use super::{Plugins, blame};
+
+impl Plugins {
+    /// Checks that these plugins suit a run from `ir` to the stage `last`.
+    pub fn admit(&self, ir: &Ir, last: Stage) -> Result<(), Diagnostic> {
+        let (obligations, offered) = match ir {
+            Ir::Ast(_) | Ir::Typed(_) => return Ok(()),
+            Ir::Obligations(obligations) => (obligations, None),
+            Ir::Solved(solved) => (&solved.obligations, None),
+            Ir::Counterexamples(explained) => (&explained.solved.obligations, None),
+            Ir::Tokens(tokens) => (&tokens.counterexamples.solved.obligations, Some(&tokens.plugins)),
+        };
+        for plugin in &self.0 {
+            let stamp = plugin.stamp();
+            let missed = |stamps: &[PluginStamp]| !stamps.contains(&stamp);
+            let (what, earlier) = if !stamp.check_kinds.is_empty() && missed(&obligations.plugins) {
+                ("checks", "typed")
+            } else if !stamp.shapes.is_empty()
+                && offered.is_some_and(|offered| missed(offered))
+                && last == Stage::Tokens
+            {
+                ("relation shapes", "counterexamples")
+            } else {
+                continue;
+            };
+            let cause =
+                format!("the stage file was made without the {what} of its version {}", stamp.version);
+            return Err(plugin
+                .blame(cause)
+                .help(format!("carry on from {earlier}.cecir, or check the spec again")));
+        }
+        Ok(())
+    }
+
+    /// Checks that synthesis has every shape that it could use of those that the run began with.
+    pub fn admit_synthesis(&self, solved: &Solved) -> Result<(), Diagnostic> {
+        let obligations = &solved.obligations;
+        let outcomes = obligations.checks.values().zip(solved.outcomes.values());
+        let mut pairwise =
+            outcomes.filter(|(each, _)| each.check.kind.is_pairwise()).flat_map(|(_, outcome)| outcome);
+        let restricted = !obligations.spec.restrictions.is_empty();
+        let needed = pairwise
+            .any(|outcome| restricted || matches!(outcome.status, Status::Failed(_) | Status::Unknown(_)));
+        let loaded = self.stamps();
+        let absent = |stamp: &&PluginStamp| {
+            !stamp.shapes.is_empty() && !loaded.iter().any(|own| own.name == stamp.name)
+        };
+        let missing: Vec<&str> =
+            obligations.plugins.iter().filter(absent).map(|stamp| &*stamp.name).collect();
+        match missing.first().filter(|_| needed) {
+            None => Ok(()),
+            Some(name) => {
+                Err(blame(name, "the stage file was made with it, and synthesis needs its relation shapes")
+                    .help(format!("pass `--plugin {}`", missing.join(" --plugin "))))
+            }
+        }
+    }
+}

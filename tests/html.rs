@@ -1,0 +1,107 @@
+//! `--format html`, as a browser shows it.
+
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::run::{Folder, Run, example, list, tool};
+
+/// Clicks every link of the matrix, measures the page, and replaces it with what it found.
+const PROBE: &str = r##"<script>
+const all = selector => [...document.querySelectorAll(selector)];
+const outside = (inner, outer) => {
+  const [a, b] = [inner, outer].map(element => element.getBoundingClientRect());
+  return a.left < b.left - 1 || a.right > b.right + 1 || a.top < b.top - 1 || a.bottom > b.bottom + 1;
+};
+const found = {
+  verdicts: all('article h1 .badge').map(badge => badge.lastChild.textContent),
+  cells: all('.matrix tbody td').map(cell => cell.textContent).join(''),
+  clicks: all('.matrix a').map(link => {
+    link.click();
+    const card = document.querySelector(':target'), top = card.getBoundingClientRect().top;
+    return [link.ariaLabel, card.querySelector('h3').textContent, top >= 0 && top < innerHeight];
+  }),
+  marked: all('mark').map(mark => mark.textContent),
+  replicas: all('.timeline').map(line => line.querySelector('.row').children.length),
+  tokens: all('.graph text').map(name => name.textContent),
+  clipped: all('.graph text').filter(name => outside(name, name.closest('svg'))).length,
+  overflows: document.documentElement.scrollWidth > innerWidth,
+  foreign: all('script, img, link, iframe, [src], [href]:not([href^="#"])').length - 1,
+  ids: new Set(all('[id]').map(element => element.id)).size == all('[id]').length,
+  background: getComputedStyle(document.body).backgroundColor,
+};
+document.body.textContent = 'FOUND' + JSON.stringify(found) + 'FOUND';
+</script>"##;
+
+/// What [`PROBE`] finds on `page`, if there is a browser. Every page must be whole, and fit its window.
+fn browse(page: &str, flags: &[&str]) -> Option<Value> {
+    let (mut chromium, folder) = (Command::new(tool("chromium")?), Folder::new());
+    // The page's own policy forbids every script.
+    folder.write("page.html", page.replace("default-src 'none';", "script-src 'unsafe-inline';") + PROBE);
+    chromium.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
+    chromium.args([
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--window-size=1280,900",
+    ]);
+    if std::os::unix::fs::MetadataExt::uid(&folder.path("page.html").metadata().unwrap()) == 0 {
+        chromium.arg("--no-sandbox");
+    }
+    chromium
+        .arg(format!("--user-data-dir={}", folder.path("profile").display()))
+        .args(flags)
+        .arg("--dump-dom");
+    let output =
+        chromium.arg(format!("file://{}", folder.path("page.html").display())).stdin(Stdio::null()).output();
+    let dom = Run::from(output.unwrap()).exits(0).stdout;
+    let found: Value = serde_json::from_str(dom.split("FOUND").nth(1).unwrap()).expect("the probe ran");
+    let health = ["clipped", "overflows", "foreign", "ids"].map(|key| found[key].clone());
+    assert_eq!(health, [json!(0), json!(false), json!(0), json!(true)]);
+    Some(found)
+}
+
+#[test]
+fn a_failed_cell_leads_to_its_counterexample_in_light_and_dark() {
+    let page = Folder::with_bank().run(["bank.spec", "--format=html"]).exits(1).prints("Lock plan").stdout;
+    let Some(light) = browse(&page, &[]) else { return };
+    assert_eq!(light["verdicts"], json!(["unsafe"]));
+    assert!(light["cells"].as_str().unwrap().ends_with("✓✓✕"), "{light}");
+    let headline = "✕ stability withdraw can break the precondition of a concurrent withdraw";
+    assert_eq!(light["clicks"], json!([["withdraw / withdraw: failed", headline, true]]));
+    assert_eq!(light["replicas"], json!([2]));
+    assert_eq!(light["tokens"], json!(["withdraw_account"]));
+    let dark = browse(&page, &["--blink-settings=preferredColorScheme=0"]).unwrap();
+    assert_ne!(light["background"], dark["background"]);
+}
+
+#[test]
+fn fifty_operations_fit_the_window() {
+    let variables: String = (0..25).map(|n| format!("var m{n}: [Key]int;")).collect();
+    let operations = (0..25).map(|n| {
+        let next = (n + 1) % 25;
+        format!(
+            "procedure refill_shelf_{n}(k: Key) {{ m{n}[k] := m{n}[k] + 1; }}
+             procedure move_stock_{n}(k: Key) requires m{n}[k] > 0 && m{next}[k] > 0; {{ m{n}[k] := m{n}[k] - 1; }}"
+        )
+    });
+    let spec =
+        format!("@init type Key; @variables {variables} @operations {}", operations.collect::<String>());
+    let page = Folder::new().write("a.spec", spec).run(["a.spec", "--format=html"]).exits(1).stdout;
+    let Some(found) = browse(&page, &[]) else { return };
+    assert_eq!(found["cells"].as_str().unwrap().chars().count(), 50 * 51);
+    assert_eq!((list(&found["tokens"]).len(), list(&found["clicks"]).len()), (25, 75));
+    assert!(list(&found["clicks"]).iter().all(|click| click[2] == true));
+}
+
+#[test]
+fn several_specs_share_a_page_on_which_their_text_stays_text() {
+    let (folder, markup) = (Folder::with_bank(), "<img src=x>\"'&.spec");
+    folder.write(markup, example("bank.spec").replace("requires", "/* </code><script>\u{202e} */ requires"));
+    folder.write("bad.spec", "@operations <script>");
+    let page = folder.run(["bank.spec", markup, "bad.spec", "--format=html"]).exits(2).stdout;
+    assert!(page.contains("&lt;img src=x&gt;") && page.contains("&lt;script&gt;\\u202e"));
+    assert!(!page.contains("<script") && !page.contains("<img"));
+    let Some(found) = browse(&page, &[]) else { return };
+    assert_eq!(found["verdicts"], json!(["unsafe", "unsafe", "error"]));
+    assert_eq!(found["marked"][0], "amount &lt;= balance[account]");
+}
