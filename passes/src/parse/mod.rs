@@ -11,6 +11,8 @@ mod mistakes;
 mod parser;
 mod restrictions;
 mod statement;
+#[cfg(test)]
+pub(crate) mod tests;
 mod token;
 mod types;
 

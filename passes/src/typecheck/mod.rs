@@ -18,6 +18,8 @@ mod restrictions;
 mod scope;
 mod shape;
 mod state_based;
+#[cfg(test)]
+mod tests;
 mod types;
 mod universe;
 
