@@ -1,8 +1,15 @@
 //! The end-to-end tests. They are one binary, so that the workspace is linked once.
 
-// Each module uses its own part of the harness.
+mod command_line;
+mod corpus;
+mod docs;
 mod html;
+mod input;
 mod plugins;
-#[allow(dead_code)]
+mod process;
+mod promises;
+mod reports;
 mod run;
 mod sarif;
+mod stage_format;
+mod stages;

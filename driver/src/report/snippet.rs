@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Padding, Renderer, Snippet};
 use cec_ir_spec::diagnostic::{Diagnostic, Label, Severity};
 use cec_ir_spec::print::{WIDTH, pack};
 use cec_ir_spec::source::{SourceId, Sources};
@@ -28,14 +28,22 @@ pub fn diagnostics<'a>(sources: &Sources, diagnostics: impl Iterator<Item = &'a 
                 level.message(visible(text).lines().flat_map(|line| pack(&[line], WIDTH - 14)).join("\n"))
             });
         let group = group(&places, level, &diagnostic.code, &diagnostic.message, &diagnostic.labels);
-        Renderer::styled().render(&[group.elements(footers)]) + "\n\n"
+        draw(group.elements(footers)) + "\n"
     };
     diagnostics.map(render).collect()
 }
 
 /// A title such as `failed[safety]: ...` over the source that `labels` underline.
 pub fn titled(places: &Places<'_>, level: Level<'_>, code: &str, title: &str, labels: &[Label]) -> String {
-    Renderer::styled().render(&[group(places, level, code, title, labels)]) + "\n"
+    draw(group(places, level, code, title, labels).element(Padding))
+}
+
+/// The file is named apart from its excerpts, since a trimmed line would give the wrong column. The renderer
+/// then heads each excerpt with an empty name, which is left out here.
+fn draw(group: Group<'_>) -> String {
+    let text = Renderer::styled().render(&[group]);
+    let kept = text.lines().filter(|line| anstream::adapter::strip_str(line).to_string().trim() != ":::");
+    kept.flat_map(|line| [line, "\n"]).collect()
 }
 
 fn group<'a>(places: &Places<'_>, level: Level<'a>, code: &str, title: &str, labels: &[Label]) -> Group<'a> {

@@ -109,18 +109,10 @@ impl Story {
                 self.underline(broken, &timeline.verdict_on(broken));
                 let values = broken.witnesses.iter().chain(&broken.parts);
                 self.values = values.map(ToString::to_string).unique().collect();
-            } else if let [first, second] = check.operations[..] {
-                self.headline = format!(
-                    "replicas diverge when they apply {} and {} in different orders",
-                    spec.operations[first].name, spec.operations[second].name
-                );
             }
             if let (Kind::Stability, Some((culprit, victim))) = (&check.kind, timeline.interference()) {
                 self.headline = format!("{culprit} can break the precondition of a concurrent {victim}");
             }
-        }
-        if let Kind::Plugin(_) = check.kind {
-            self.headline = headline(spec, check);
         }
         if !example.replayed {
             self.findings.push("not replayed: the evaluator could not confirm this example".to_owned());

@@ -7,10 +7,12 @@ pub const WIDTH: usize = 100;
 /// is split, and what follows the split is indented.
 pub fn pack(items: &[impl AsRef<str>], width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
+    // An item that follows a split one on its last line would read as part of it.
+    let mut split = false;
     for (index, item) in items.iter().enumerate() {
         let item = format!("{}{}", item.as_ref(), if index + 1 < items.len() { "," } else { "" });
         match lines.last_mut() {
-            Some(line) if line.chars().count() + 1 + item.chars().count() <= width => {
+            Some(line) if !split && line.chars().count() + 1 + item.chars().count() <= width => {
                 line.extend([" ", &item])
             }
             _ => {
@@ -18,7 +20,9 @@ pub fn pack(items: &[impl AsRef<str>], width: usize) -> Vec<String> {
                     .subsequent_indent("  ")
                     .break_words(false)
                     .word_splitter(textwrap::WordSplitter::NoHyphenation);
-                lines.extend(textwrap::wrap(&item, options).into_iter().map(String::from));
+                let pieces = textwrap::wrap(&item, options);
+                split = pieces.len() > 1;
+                lines.extend(pieces.into_iter().map(String::from));
             }
         }
     }
