@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use cec_ir_spec::diagnostic::{Diagnostic, Rejection};
 use cec_ir_spec::file::{Ir, Stage};
@@ -20,7 +20,7 @@ use crate::store::Store;
 pub struct Job {
     pub arguments: Arguments,
     pub directory: PathBuf,
-    pub deadline: Instant,
+    pub timeout: Duration,
     pub progress: Arc<Progress>,
 }
 
@@ -136,7 +136,7 @@ impl Job {
             if self.arguments.no_cache { Cache::default() } else { Cache::from_bytes(&store.cache()) };
         let settings = Settings {
             jobs: self.arguments.jobs.map_or_else(|| Settings::default().jobs, usize::from),
-            timeout: self.deadline.saturating_duration_since(Instant::now()),
+            timeout: self.timeout,
         };
         let solver = Solver::new(settings, cache)?;
         self.progress.solver.get_or_init(|| solver);

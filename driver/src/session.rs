@@ -88,11 +88,11 @@ impl Session<'_> {
             }
         };
         let name = start.name().to_owned();
-        let deadline = Instant::now() + self.time_left;
+        let (began, timeout) = (Instant::now(), self.time_left);
         let directory = self.directories.next(&name);
-        let job = Job { arguments: arguments.clone(), directory, deadline, progress: Default::default() };
+        let job = Job { arguments: arguments.clone(), directory, timeout, progress: Default::default() };
         let finished = supervise::run(job, start);
-        self.time_left = deadline.saturating_duration_since(Instant::now());
+        self.time_left = timeout.saturating_sub(began.elapsed());
 
         let Finished { result, notices, stats } = match finished {
             Ok(finished) => finished,

@@ -53,7 +53,7 @@ pub fn fault(cause: String) -> Diagnostic {
 
 /// Runs `job` from `start`.
 pub fn run(job: Job, start: Start) -> Result<Finished, Diagnostic> {
-    let (deadline, progress) = (job.deadline, Arc::clone(&job.progress));
+    let (deadline, progress) = (Instant::now() + job.timeout, Arc::clone(&job.progress));
     let finished = wait(move || job.run(start), deadline + GRACE, &progress);
     // Z3's contexts take a while to free, and the process may end first.
     thread::spawn(move || drop(progress));

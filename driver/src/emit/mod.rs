@@ -2,18 +2,16 @@
 
 mod dot;
 
-use cec_ir_spec::check::Consequence;
 use cec_ir_spec::diagnostic::Diagnostic;
 use cec_ir_spec::file::{FORMAT_VERSION, Ir};
 use cec_ir_spec::print;
-use cec_ir_spec::solved::Status;
 use cec_ir_spec::tokens::Tokens;
 use cec_ir_spec::typed::OperationId;
 use serde::Serialize;
 
 use crate::arguments::Emit;
 use crate::output::Output;
-use crate::report::{escape, snippet};
+use crate::report::{self, escape, snippet};
 
 #[derive(Serialize)]
 struct StageJson<'a> {
@@ -95,11 +93,8 @@ fn restrictions(tokens: &Tokens) -> Vec<Entry<'_>> {
 
 /// With `--emit` the exit status hides the verdict, so this warns where no restriction can make up for a check.
 fn unmended(tokens: &Tokens) -> Option<Diagnostic> {
-    let (_, check, outcome) = tokens.counterexamples.outcomes().find(|(_, check, outcome)| {
-        let open = matches!(outcome.status, Status::Failed(_) | Status::Unknown(_));
-        open && check.kind.consequence() == Consequence::Unsafe && !check.kind.is_pairwise()
-    })?;
-    let (name, status) = (check.name(tokens.counterexamples.spec()), outcome.status.name());
+    let (check, status) = report::beyond_restrictions(tokens).next()?;
+    let (name, status) = (check.name(tokens.counterexamples.spec()), status.name());
     let message = format!("restrictions are not enough for this spec: the status of `{name}` is {status}");
     Some(Diagnostic::warning("not-mended", message).help("run without --emit to see why"))
 }

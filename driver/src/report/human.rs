@@ -14,7 +14,7 @@ use itertools::Itertools;
 
 use super::escape::visible;
 use super::place::Places;
-use super::{Report, snippet, verdict_name, worst};
+use super::{Report, beyond_restrictions, snippet, verdict_name, worst};
 
 /// Failures past this many get a line each in place of a story.
 const MAX_STORIES: usize = 30;
@@ -88,11 +88,7 @@ fn summary(report: &Report, tokens: &Tokens) -> String {
         (count > 0).then(|| format!("{count} {name}"))
     });
     let counts = counts.collect_vec().join(", ");
-    let beyond_tokens = |open: fn(&Status) -> bool| {
-        proofs().any(|(_, check, status)| {
-            open(status) && check.kind.consequence() == Consequence::Unsafe && !check.kind.is_pairwise()
-        })
-    };
+    let beyond = beyond_restrictions(tokens).map(|(_, status)| matches!(status, Status::Failed(_))).max();
     let words = match report.verdict() {
         Verdict::Safe if spec.state_based.is_some() => {
             "the invariant holds everywhere, and replicas converge"
@@ -102,12 +98,8 @@ fn summary(report: &Report, tokens: &Tokens) -> String {
         Verdict::Unknown => "nothing failed, but a proof is undecided",
         _ if spec.state_based.is_some() => "the checks below failed",
         _ if tokens.coordination.is_none() => "an operation is wrong on its own, so no pair was checked",
-        _ if beyond_tokens(|status| matches!(status, Status::Failed(_))) => {
-            "restrictions alone cannot mend it"
-        }
-        _ if beyond_tokens(|status| matches!(status, Status::Unknown(_))) => {
-            "it needs the restrictions below, and a proof is undecided"
-        }
+        _ if beyond == Some(true) => "restrictions alone cannot mend it",
+        _ if beyond.is_some() => "it needs the restrictions below, and a proof is undecided",
         _ => "it needs the restrictions below",
     };
     let sizes =

@@ -13,7 +13,7 @@ pub mod sarif;
 pub mod snippet;
 pub mod stats;
 
-use cec_ir_spec::check::{Check, Consequence};
+use cec_ir_spec::check::{Check, Consequence, Kind};
 use cec_ir_spec::counterexamples::Verdict;
 use cec_ir_spec::diagnostic::{Diagnostic, Rejection};
 use cec_ir_spec::obligations::CheckId;
@@ -94,6 +94,19 @@ impl Report {
             }
         })
     }
+}
+
+/// The proofs that failed or are undecided, and that no restriction can make up for.
+pub fn beyond_restrictions(tokens: &Tokens) -> impl Iterator<Item = (&Check, &Status)> {
+    let outcomes = tokens.counterexamples.outcomes().map(|(_, check, outcome)| (check, &outcome.status));
+    outcomes.filter(|(check, status)| {
+        let open = match status {
+            Status::Failed(_) => true,
+            Status::Unknown(_) => check.kind != Kind::Absurd,
+            Status::Passed | Status::Opposed | Status::Skipped => false,
+        };
+        open && check.kind.consequence() == Consequence::Unsafe && !check.kind.is_pairwise()
+    })
 }
 
 /// The worst verdict. With no report, nothing is known.

@@ -110,8 +110,9 @@ fn window(text: &str, line: Range<usize>, span: Range<usize>) -> Range<usize> {
     if ahead(line.start, SOURCE_WIDTH).is_none() {
         return line;
     }
-    let spare = SOURCE_WIDTH.saturating_sub(text[span.clone()].chars().take(SOURCE_WIDTH).count());
-    let before = text[line.start..span.start].char_indices().rev().take((spare / 2).min(24)).last();
+    let count = |range: Range<usize>| text[range].chars().take(SOURCE_WIDTH).count();
+    let lead = ((SOURCE_WIDTH - count(span.clone())) / 2).max(SOURCE_WIDTH - count(span.start..line.end));
+    let before = text[line.start..span.start].char_indices().rev().take(lead).last();
     let start = before.map_or(span.start, |(at, _)| line.start + at);
     start..ahead(start, SOURCE_WIDTH).unwrap_or(line.end)
 }

@@ -108,7 +108,8 @@ impl Story {
             if self.findings.is_empty() {
                 self.underline(broken, &timeline.verdict_on(broken));
                 let values = broken.witnesses.iter().chain(&broken.parts);
-                self.values = values.map(ToString::to_string).unique().collect();
+                let values = values.map(ToString::to_string).unique();
+                self.values = values.filter(|value| !self.constants.contains(value)).collect();
             }
             if let (Kind::Stability, Some((culprit, victim))) = (&check.kind, timeline.interference()) {
                 self.headline = format!("{culprit} can break the precondition of a concurrent {victim}");

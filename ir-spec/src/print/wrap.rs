@@ -4,7 +4,7 @@
 pub const WIDTH: usize = 100;
 
 /// `items`, separated by commas, in lines of at most `width` columns. Only an item that is longer than a line
-/// is split, and what follows the split is indented.
+/// is split, never between a name and its value. In a list, what follows the split is indented.
 pub fn pack(items: &[impl AsRef<str>], width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     // An item that follows a split one on its last line would read as part of it.
@@ -17,12 +17,13 @@ pub fn pack(items: &[impl AsRef<str>], width: usize) -> Vec<String> {
             }
             _ => {
                 let options = textwrap::Options::new(width.max(20))
-                    .subsequent_indent("  ")
+                    .subsequent_indent(if items.len() > 1 { "  " } else { "" })
                     .break_words(false)
                     .word_splitter(textwrap::WordSplitter::NoHyphenation);
-                let pieces = textwrap::wrap(&item, options);
+                let glued = item.replace(": ", ":\u{a0}").replace(" = ", "\u{a0}=\u{a0}");
+                let pieces = textwrap::wrap(&glued, options);
                 split = pieces.len() > 1;
-                lines.extend(pieces.into_iter().map(String::from));
+                lines.extend(pieces.iter().map(|piece| piece.replace('\u{a0}', " ")));
             }
         }
     }
@@ -40,8 +41,8 @@ mod tests {
             ["first = 1, second = 2,", "third = 3"]
         );
         assert_eq!(
-            pack(&["one item that is longer than a line"], 20),
-            ["one item that is", "  longer than a line"]
+            pack(&["m = {first: 1, second: 2}", "n = 3"], 22),
+            ["m = {first: 1,", "  second: 2},", "n = 3"]
         );
     }
 }

@@ -33,6 +33,10 @@ pub(super) fn answer_all(terms: &Terms, questions: &[Question], solver: &Solver)
         let key = solver::key(terms, &question.formulas, &[]);
         slots.push((!distinct.contains_key(&key), key));
         distinct.entry(key).or_insert_with(|| {
+            // The solver answers this without the cache, so it would be credited with it on every run.
+            if question.formulas.contains(&TermId::FALSE) {
+                solver.cache().record(key, false);
+            }
             let known = solver.cache().satisfiable(key);
             (
                 question,
