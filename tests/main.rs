@@ -11,5 +11,6 @@ mod promises;
 mod reports;
 mod run;
 mod sarif;
+mod soundness;
 mod stage_format;
 mod stages;

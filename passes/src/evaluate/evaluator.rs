@@ -92,10 +92,11 @@ impl<'a> Evaluator<'a> {
         self.is_always(true, clauses, frame, &[])
     }
 
-    /// Whether the effect of `operation` leads anywhere from the state of `frame`.
+    /// Whether the effect of `operation` leads from the state of `frame` to any that meets the state axioms.
     pub(super) fn has_solution(&mut self, operation: OperationId, frame: &Frame) -> Option<bool> {
         let operation = &self.spec.operations[operation];
-        self.is_always(false, &operation.ensures, frame, &operation.modifies).map(|never| !never)
+        let clauses = [&operation.ensures[..], &self.spec.state_axioms].concat();
+        self.is_always(false, &clauses, frame, &operation.modifies).map(|never| !never)
     }
 
     /// Whether `clauses` come to `outcome` whatever their chosen locals and the current values of `open` are.

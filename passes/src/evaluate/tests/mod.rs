@@ -10,7 +10,7 @@ use super::{Atom, Cells, Key};
 use crate::{parse, typecheck};
 
 fn on_large_stack(test: impl FnOnce() + Send) {
-    let thread = std::thread::Builder::new().stack_size(512 << 20);
+    let thread = std::thread::Builder::new().stack_size(crate::STACK_BYTES);
     std::thread::scope(|scope| thread.spawn_scoped(scope, test).unwrap().join()).unwrap();
 }
 
