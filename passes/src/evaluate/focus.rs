@@ -151,7 +151,9 @@ impl Evaluator<'_> {
             }
         }
         let whole = whole && matches!(kind, ExprKind::Unary(UnaryOp::Not, _));
-        kind.children().into_iter().for_each(|child| self.collect_parts(child, scope, whole, parts));
+        // `>` and `>=` have their operands swapped.
+        let children = kind.children().into_iter().sorted_by_key(|&child| spec.exprs[child].span);
+        children.for_each(|child| self.collect_parts(child, scope, whole, parts));
     }
 }
 

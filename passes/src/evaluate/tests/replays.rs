@@ -52,10 +52,7 @@ fn a_counterexample_shows_the_broken_clause_and_what_it_rests_on() {
         let broken = found.broken.unwrap();
         assert!(found.replayed);
         assert_eq!(broken.clause.text, "balance >= limit");
-        assert_eq!(
-            broken.parts.iter().map(Binding::to_string).sorted().collect_vec(),
-            ["balance = 4", "limit = 5"]
-        );
+        assert_eq!(text(&broken.parts), "balance = 4, limit = 5");
         assert_eq!(text(&found.arguments[CallId(0)]), "n = 1");
         assert_eq!(text(&found.states[StateId(1)]), "balance = 4, limit = 5");
     });
