@@ -61,7 +61,14 @@ fn idempotence_tells_a_write_and_a_merge_from_an_increment() {
     let plugin = shipped("idempotence");
     assert_eq!(check(REGISTERS, &[&plugin]).statuses()["idempotence write"], "passed");
     assert_eq!(failures(&check(STOCK, &[&plugin]), "idempotence"), ["put", "take"]);
-    let peak = check(PEAK, &[&plugin]).exits(0);
+    // What the order ignores may be left open.
+    let loose = PEAK
+        .replace("var peak: int;", "var peak: int; var spare: int;")
+        .replace("modifies peak", "modifies peak, spare");
+    let loose = loose
+        .replace("peak1: int", "peak1: int, spare1: int")
+        .replace("peak2: int", "peak2: int, spare2: int");
+    let peak = check(&loose, &[&plugin]).exits(0);
     assert_eq!(failures(&peak, "idempotence"), ["raise"]);
     assert_eq!(peak.statuses()["idempotence merge"], "passed");
 }

@@ -23,11 +23,12 @@ impl CheckKind for Idempotence {
     }
 
     fn checks(&self, spec: &Spec) -> Result<Vec<Check>> {
-        Ok(spec.operations.iter().map(check).collect())
+        let state_based = spec.operations.iter().any(|operation| operation.merge);
+        Ok(spec.operations.iter().map(|operation| check(operation, state_based)).collect())
     }
 }
 
-fn check(operation: &Operation) -> Check {
+fn check(operation: &Operation, state_based: bool) -> Check {
     let mut scenario = Scenario::default();
     let start = scenario.state("local");
     let call = scenario.call(operation);
@@ -35,7 +36,13 @@ fn check(operation: &Operation) -> Check {
     let twice = scenario.after("twice", call, once);
     scenario.assume(Fact::Invariant(start));
     scenario.assume(Fact::Requires { call, state: start });
-    scenario.prove(Fact::Equals(once, twice));
+    if state_based {
+        // These specs leave the cells that their order ignores open, so only the order can say "the same".
+        scenario.prove(Fact::Order(once, twice));
+        scenario.prove(Fact::Order(twice, once));
+    } else {
+        scenario.prove(Fact::Equals(once, twice));
+    }
     Check::new(&[operation], format!("{} is not safe to deliver twice", operation.name), scenario)
 }
 

@@ -47,20 +47,22 @@ impl Shape for Order {
 
 fn below(low: Operand<'_>, operator: &str, high: Operand<'_>) -> Proposal {
     let formula = format!("{} {operator} {}", low.argument, high.argument);
-    let (end, start) = (low.name(), high.name());
     // Where an argument can end one range and the other can start one, that is the likely reading.
     let before = low.siblings().rfind(|other| other.argument.number < low.argument.number);
     let after = high.siblings().find(|other| other.argument.number > high.argument.number);
     let Some((before, after)) = before.zip(after) else {
+        let (left, right) = (low.name(), high.name());
         let how =
-            format!("record each holder's argument, and let a call in only while {end} {operator} {start}");
+            format!("record each holder's argument, and let a call in only while {left} {operator} {right}");
         return Proposal::new(formula, "ordered lock", how);
     };
     let close = if operator == "<=" { ')' } else { ']' };
-    let (lower, upper) = (before.name(), after.name());
+    let mut ranges = [(before, low), (high, after)];
+    // Both directions get the same words, so that the lock plan describes disjoint intervals once.
+    ranges.sort_by_key(|(from, _)| from.argument.number);
+    let [first, second] = ranges.map(|(from, to)| format!("[{}, {}{close}", from.name(), to.name()));
     let how = format!(
-        "the ranges [{lower}, {end}{close} and [{start}, {upper}{close} may be held together where the first \
-         lies wholly below the second"
+        "lock {first} against {second}; neither call waits where the restriction puts one range below the other"
     );
     Proposal::new(formula, "range lock", how)
 }

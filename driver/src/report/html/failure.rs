@@ -96,7 +96,7 @@ fn mend(part: &Part<'_>, check: &Check) -> Markup {
     let found = part.result.restrictions.iter().find(|found| check.operations == [found.first, found.second]);
     html! {
         @if let Some(found) = found.filter(|_| check.kind.is_pairwise()) {
-            div .mend { b { "To mend, let them run concurrently: " } (plan::condition(part.spec, found)) }
+            div .mend { b { "To mend: " } "they may run concurrently " (plan::condition(part.spec, found)) }
         }
     }
 }

@@ -61,7 +61,7 @@ fn group(model: &Coordination, edges: &[&Conflict]) -> Markup {
     let radius = match tokens.len() {
         1 => 0.0,
         _ if level => 34.0 + 9.0 * count,
-        _ => (count * 20.0 / TAU).max(110.0),
+        _ => (count * 30.0 / TAU).max(110.0),
     };
     let place = |(index, &token): (usize, &TokenId)| {
         // Level names stay off the poles, where they would be neither left nor right, if the count allows.
@@ -74,8 +74,8 @@ fn group(model: &Coordination, edges: &[&Conflict]) -> Markup {
     };
     let nodes: BTreeMap<TokenId, Node<'_>> = tokens.iter().enumerate().map(place).collect();
     let corners = nodes.values().flat_map(|node| [(node.x, node.y), node.end_of_name(level)]).collect_vec();
-    let (left, width) = extent(corners.iter().map(|corner| corner.0), 32.0);
-    let (top, height) = extent(corners.iter().map(|corner| corner.1), 20.0);
+    let (left, width) = extent(corners.iter().map(|corner| corner.0), 24.0);
+    let (top, height) = extent(corners.iter().map(|corner| corner.1), 24.0);
     let names = nodes.values().map(|node| node.name).join(", ");
     html! {
         svg .graph role="img" aria-label={ "Conflicts among " (names) } width=(round(width))
@@ -106,10 +106,11 @@ impl Node<'_> {
         let point = |x, y| format!("{} {}", round(x), round(y));
         let (start, end) = (point(self.x, self.y), point(other.x, other.y));
         if self.name == other.name {
-            let inwards = |turn: f64| {
-                point(self.x - 42.0 * (self.angle + turn).cos(), self.y - 42.0 * (self.angle + turn).sin())
-            };
-            return format!("M{start}C{} {} {end}", inwards(0.6), inwards(-0.6));
+            // Along the circle, a loop is clear of the name outside and of the edges inside.
+            let along = self.angle - PI / 2.0;
+            let handle =
+                |turn: f64| point(self.x + 34.0 * (along + turn).cos(), self.y + 34.0 * (along + turn).sin());
+            return format!("M{start}C{} {} {end}", handle(0.65), handle(-0.65));
         }
         format!("M{start}Q{} {end}", point((self.x + other.x) * 0.3, (self.y + other.y) * 0.3))
     }

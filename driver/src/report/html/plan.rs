@@ -42,7 +42,7 @@ pub(super) fn sections(part: &Part<'_>) -> Markup {
 pub(super) fn condition(spec: &Spec, found: &Synthesised) -> Markup {
     html! {
         @for (index, clause) in found.clauses.iter().enumerate() {
-            @if clause.text == "false" { "never" } @else {
+            @if clause.text == "false" { "in no case" } @else {
                 @if index == 0 { "only where " } @else { " and " }
                 code .formula { (coordination::named(spec, found.first, found.second, &clause.text)) }
             }
