@@ -78,7 +78,9 @@ fn a_withdrawal_depends_on_a_deposit_and_a_deposit_on_nothing() {
     let run = check(&example("bank.spec"), &[&shipped("dependency")]);
     assert_eq!(failures(&run, "dependency"), ["withdraw deposit"]);
     assert_eq!(run.statuses().keys().filter(|name| name.starts_with("dependency")).count(), 4);
-    assert_eq!(run.check("dependency withdraw deposit")["counterexample"]["replayed"], true);
+    let example = &run.check("dependency withdraw deposit")["counterexample"];
+    assert_eq!(example["clause"], "amount <= balance[account]");
+    assert_eq!(example["replayed"], true);
 }
 
 #[test]

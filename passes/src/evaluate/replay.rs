@@ -63,7 +63,7 @@ pub fn replay(
             replayed &= solvable == Some(false);
         }
         Goal::Holds(goals) => {
-            let (position, clause, certain) = broken_clause(&mut evaluator, goals, hint)?;
+            let (position, clause, certain) = broken_clause(&mut evaluator, scenario, goals, hint)?;
             replayed &= certain;
             if let Some(clause) = clause {
                 let goal = &goals[position];
@@ -139,20 +139,38 @@ fn confirm(
     Err(Refuted(format!("{what} `{text}` is {truth}{}", place.unwrap_or_default())))
 }
 
+/// Of the `clauses` of a negated `goal`, one that is false where the scenario assumes the same negation.
+fn turned_true<'a>(
+    evaluator: &mut Evaluator<'a>,
+    scenario: &Scenario,
+    goal: &Fact,
+    clauses: &'a [Clause],
+) -> Option<&'a Clause> {
+    let before = scenario.assumptions.iter().find(|fact| fact.negated && fact.formula == goal.formula)?;
+    clauses.chunks(1).find(|clause| evaluator.holds(clause, &before.frame) == Some(false))?.first()
+}
+
 /// The position of the goal that fails, its broken clause, and whether the evaluator is certain of that.
 fn broken_clause<'a>(
     evaluator: &mut Evaluator<'a>,
+    scenario: &Scenario,
     goals: &'a [Fact],
     hint: Option<(usize, usize)>,
 ) -> Result<(usize, Option<&'a Clause>, bool), Refuted> {
     let mut undecided = Vec::new();
     for (position, goal) in goals.iter().enumerate() {
         let clauses = goal.formula.clauses(evaluator.spec);
-        // A negated goal fails as a whole, so its first clause stands for it.
+        // A negated goal fails as a whole, so one clause stands for it.
         let units: Vec<&[Clause]> = if goal.negated { vec![clauses] } else { clauses.chunks(1).collect() };
         for (index, unit) in units.into_iter().enumerate() {
             match evaluator.holds(unit, &goal.frame) {
-                Some(truth) if truth == goal.negated => return Ok((position, unit.first(), true)),
+                Some(truth) if truth == goal.negated => {
+                    return Ok((
+                        position,
+                        turned_true(evaluator, scenario, goal, unit).or(unit.first()),
+                        true,
+                    ));
+                }
                 Some(_) => {}
                 None => undecided.push(((position, index), unit.first())),
             }
