@@ -5,6 +5,7 @@ mod executions;
 mod explanations;
 mod generate;
 mod model;
+mod mutations;
 mod numbers;
 mod oracle;
 mod pipeline;
