@@ -32,7 +32,8 @@ pub fn record_panics() {
     let print = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
         let place = panic.location().map(|place| format!(" ({}:{})", place.file(), place.line()));
-        let cause = format!("{}{}", panic.payload_as_str().unwrap_or("a panic"), place.unwrap_or_default());
+        let words = panic.payload_as_str().unwrap_or("a panic").trim_start_matches("internal error: ");
+        let cause = format!("{words}{}", place.unwrap_or_default());
         FIRST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(cause);
         if std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0") {
             print(panic);
@@ -54,10 +55,15 @@ pub fn fault(cause: String) -> Diagnostic {
 /// Runs `job` from `start`.
 pub fn run(job: Job, start: Start) -> Result<Finished, Diagnostic> {
     let (deadline, progress) = (Instant::now() + job.timeout, Arc::clone(&job.progress));
+    let resumed = matches!(start, Start::Stage(_));
     let finished = wait(move || job.run(start), deadline + GRACE, &progress);
     // Z3's contexts take a while to free, and the process may end first.
     thread::spawn(move || drop(progress));
-    internal_error().map_or(finished, Err)
+    match internal_error() {
+        Some(error) if resumed => Err(error.note("a stage file that another program wrote may be ill-typed")),
+        Some(error) => Err(error),
+        None => finished,
+    }
 }
 
 fn wait<T: Send + 'static>(
@@ -94,11 +100,11 @@ fn show(bar: &ProgressBar, progress: &Progress) {
     let (done, total) = progress.tasks();
     let template = if total == 0 { "{msg}... {elapsed}" } else { "{msg} [{bar:30}] {pos}/{len} {elapsed}" };
     bar.set_style(ProgressStyle::with_template(template).expect("it is well formed").progress_chars("=> "));
+    bar.set_message(activity(progress.stage()));
     bar.update(|state| {
         state.set_len(total as u64);
         state.set_pos(done as u64);
     });
-    bar.set_message(activity(progress.stage()));
 }
 
 fn activity(stage: Stage) -> &'static str {
