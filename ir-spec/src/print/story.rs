@@ -105,11 +105,7 @@ impl Story {
         if let Some(broken) = &example.broken {
             // Where two states should be equal, the cells say more than the clause, and the fault is the
             // operations'.
-            if let Some(clauses) = timeline.denied() {
-                // The goal was that they do not all hold, so no one of them is to blame.
-                let mark = |clause: &Clause| Label { span: clause.span, text: timeline.verdict_on(broken) };
-                self.marks = clauses.iter().map(mark).collect();
-            } else if self.findings.is_empty() {
+            if self.findings.is_empty() {
                 self.underline(broken, &timeline.verdict_on(broken));
                 let values = broken.witnesses.iter().chain(&broken.parts);
                 let values = values.map(ToString::to_string).unique();

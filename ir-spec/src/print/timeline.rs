@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::story::Step;
 use crate::check::{CallId, Fact, Formula, Goal, Origin, Scenario, StateId};
 use crate::counterexamples::{Binding, Broken, Cell, Counterexample, Scalar, Value};
-use crate::typed::{Clause, ClauseRole, Spec};
+use crate::typed::{ClauseRole, Spec};
 
 /// More differing cells than this are counted, not listed.
 const MAX_DIFFERENCES: usize = 4;
@@ -92,11 +92,6 @@ impl<'a> Timeline<'a> {
             }
             _ => "false".to_owned(),
         }
-    }
-
-    /// Where the goal is that a formula does not hold, its clauses.
-    pub(super) fn denied(&self) -> Option<&'a [Clause]> {
-        self.goal().filter(|goal| goal.negated).map(|goal| goal.formula.clauses(self.spec))
     }
 
     /// Where the goal is a precondition after another call: that call's operation, and the precondition's.
