@@ -3,8 +3,10 @@
 mod command_line;
 mod corpus;
 mod docs;
+mod examples;
 mod html;
 mod input;
+mod language;
 mod plugins;
 mod process;
 mod promises;
