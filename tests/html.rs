@@ -105,3 +105,17 @@ fn several_specs_share_a_page_on_which_their_text_stays_text() {
     assert_eq!(found["verdicts"], json!(["unsafe", "unsafe", "error"]));
     assert_eq!(found["marked"][0], "amount &lt;= balance[account]");
 }
+
+#[test]
+fn the_verdict_and_the_matrix_say_what_safety_rests_on() {
+    let folder = Folder::with_bank();
+    folder.write("r.json", example("bank.restrictions.json")).write("votes.spec", example("votes.spec"));
+    let restricted = folder.run(["bank.spec", "--restrictions=r.json", "--format=html"]).exits(0);
+    restricted
+        .prints("restrictions are enforced")
+        .prints("withdraw / withdraw: safe under a given restriction");
+    folder
+        .run(["votes.spec", "--format=html"])
+        .prints(" / monotonicity: passed")
+        .prints(" / lub: not checked");
+}

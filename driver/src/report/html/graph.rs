@@ -82,7 +82,7 @@ fn group(model: &Coordination, edges: &[&Conflict]) -> Markup {
             viewBox=([left, top, width, height].map(round).iter().join(" ")) {
             @for edge in edges {
                 @let (from, to) = (&nodes[&edge.first], &nodes[&edge.second]);
-                path .waived[!edge.unless.is_empty()] d=(from.line_to(to)) { title { (from.name) " / " (to.name) } }
+                path .waived[!edge.unless.is_empty()] d=(from.line_to(to, level)) { title { (from.name) " / " (to.name) } }
             }
             @for node in nodes.values() { (node.draw(level)) }
         }
@@ -102,12 +102,12 @@ impl Node<'_> {
         }
     }
 
-    fn line_to(&self, other: &Self) -> String {
+    fn line_to(&self, other: &Self, level: bool) -> String {
         let point = |x, y| format!("{} {}", round(x), round(y));
         let (start, end) = (point(self.x, self.y), point(other.x, other.y));
         if self.name == other.name {
-            // Along the circle, a loop is clear of the name outside and of the edges inside.
-            let along = self.angle - PI / 2.0;
+            // At right angles to the name, a loop is clear of it and of most edges.
+            let along = if level { (PI / 2.0).copysign(self.y - 1.0) } else { self.angle - PI / 2.0 };
             let handle =
                 |turn: f64| point(self.x + 34.0 * (along + turn).cos(), self.y + 34.0 * (along + turn).sin());
             return format!("M{start}C{} {} {end}", handle(0.65), handle(-0.65));

@@ -38,21 +38,38 @@ impl Mark {
     }
 }
 
-/// The mark of each operation and each pair, in source order, with the first check that earned it.
-type Cells = BTreeMap<Vec<OperationId>, (Mark, CheckId)>;
+/// What an operation's row is set against.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Column<'a> {
+    /// All its checks as one.
+    Alone,
+    /// One of them. A state-based spec has no pairs, which leaves room for these.
+    Kind(&'a str),
+    With(OperationId),
+}
+
+/// Each cell's mark, with the first check that earned it.
+type Cells<'a> = BTreeMap<(OperationId, Column<'a>), (Mark, CheckId)>;
 
 pub(super) fn section(part: &Part<'_>) -> Markup {
-    let cells = cells(part);
-    let operations = &part.spec.operations;
-    // A state-based spec has no pairs to check.
-    let columns = operations.iter().filter(|_| part.spec.state_based.is_none());
+    let (cells, operations, paired) = (cells(part), &part.spec.operations, part.spec.state_based.is_none());
+    let columns = if paired {
+        [Column::Alone].into_iter().chain(operations.ids().map(Column::With)).collect_vec()
+    } else {
+        cells.iter().sorted_by_key(|(_, (_, check))| check).map(|(&(_, column), _)| column).unique().collect()
+    };
+    let name = |column| match column {
+        Column::Alone => "alone",
+        Column::Kind(kind) => kind,
+        Column::With(other) => &operations[other].name,
+    };
     let mut used = BTreeSet::new();
-    let mut cell = |ids: &[OperationId]| {
-        let found = cells.get(&ids.iter().copied().sorted().collect_vec());
+    let mut cell = |row: OperationId, column| {
+        let found = cells.get(&(row, column));
         let mark = found.map_or(Mark::Unchecked, |&(mark, _)| mark);
         used.insert(mark);
         let (class, sign, meaning) = mark.look();
-        let title = format!("{}: {meaning}", ids.iter().map(|&id| &operations[id].name).join(" / "));
+        let title = format!("{} / {}: {meaning}", operations[row].name, name(column));
         html! {
             td .(class) title=(title) {
                 @match found.filter(|_| mark >= Mark::Undecided) {
@@ -64,18 +81,13 @@ pub(super) fn section(part: &Part<'_>) -> Markup {
     };
     html! {
         section {
-            h2 { "Operations, alone and in pairs" }
+            h2 { @if paired { "Operations, alone and in pairs" } @else { "Operations and their checks" } }
             div .card {
-                div .scroll { table .matrix {
-                    thead { tr {
-                        td {}
-                        th scope="col" { span { em { "alone" } } }
-                        @for (_, column) in columns.clone() { th scope="col" { span { (column.name) } } }
-                    } }
+                div .scroll { table .matrix .paired[paired] {
+                    thead { tr { td {} @for &column in &columns { th scope="col" { span { (name(column)) } } } } }
                     tbody { @for (id, row) in operations.iter() { tr {
                         th scope="row" { (row.name) }
-                        (cell(&[id]))
-                        @for (other, _) in columns.clone() { (cell(&[id, other])) }
+                        @for &column in &columns { (cell(id, column)) }
                     } } }
                 } }
                 ul .legend { @for (class, sign, meaning) in used.iter().rev().map(|mark| mark.look()) {
@@ -86,13 +98,12 @@ pub(super) fn section(part: &Part<'_>) -> Markup {
     }
 }
 
-fn cells(part: &Part<'_>) -> Cells {
+fn cells<'a>(part: &Part<'a>) -> Cells<'a> {
     let given = part.spec.restrictions.values().filter(|entry| !entry.clauses.is_empty());
     let restricted: BTreeSet<_> =
-        given.map(|entry| vec![entry.first.min(entry.second), entry.first.max(entry.second)]).collect();
+        given.flat_map(|entry| [[entry.first, entry.second], [entry.second, entry.first]]).collect();
     let mut cells = Cells::new();
     for (id, check, status) in part.report.checks() {
-        let key = check.operations.iter().copied().sorted().collect_vec();
         let mark = match (check.kind.consequence(), status) {
             (Consequence::Information, _) | (Consequence::Opposed, Status::Unknown(_) | Status::Passed) => {
                 continue;
@@ -100,15 +111,23 @@ fn cells(part: &Part<'_>) -> Cells {
             (_, Status::Failed(_)) => Mark::Failed,
             (_, Status::Unknown(_)) => Mark::Undecided,
             // A plugin's check may pass on a pair whose own checks never ran.
-            _ if key.len() == 2 && !check.kind.is_pairwise() => continue,
-            _ if restricted.contains(&key) => Mark::Restricted,
+            _ if check.operations.len() == 2 && !check.kind.is_pairwise() => continue,
+            _ if restricted.contains(check.operations.as_slice()) => Mark::Restricted,
             (_, Status::Opposed) => Mark::Opposed,
             (_, Status::Skipped) => Mark::Independent,
             (_, Status::Passed) => Mark::Passed,
         };
-        let cell = cells.entry(key).or_insert((mark, id));
-        if mark > cell.0 {
-            *cell = (mark, id);
+        let places = match check.operations[..] {
+            [only, ..] if part.spec.state_based.is_some() => vec![(only, Column::Kind(check.kind.name()))],
+            [only] => vec![(only, Column::Alone)],
+            [first, second] => vec![(first, Column::With(second)), (second, Column::With(first))],
+            _ => Vec::new(),
+        };
+        for place in places {
+            let cell = cells.entry(place).or_insert((mark, id));
+            if mark > cell.0 {
+                *cell = (mark, id);
+            }
         }
     }
     cells

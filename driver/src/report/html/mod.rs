@@ -140,7 +140,7 @@ fn meaning(report: &Report) -> &'static str {
         {
             "Some calls must not run concurrently. The restrictions below are proved to make the spec safe."
         }
-        Verdict::Unsafe => "The spec has a fault that restrictions alone are not known to mend.",
+        Verdict::Unsafe => "A check failed. The counterexamples below show how.",
         Verdict::Error => "The input could not be checked.",
     }
 }

@@ -20,20 +20,32 @@ pub(super) fn diagram(steps: &[Step]) -> Markup {
     let lanes = steps.iter().filter_map(|step| step.lane).max().map_or(1, |last| last + 1);
     let centre = |lane: usize| format!("{}%", (100 * lane + 50) / lanes);
     let shared = steps.iter().any(|step| step.lane.is_none());
+    let rows = rows(steps);
+    // A replica's line runs from its first step until it last acts or is heard from.
+    let is_alive = |lane: usize, index: usize| {
+        let (past, rest) = rows.split_at(index);
+        (shared || past.iter().any(|row| row.contains_key(&lane)))
+            && rest.iter().flatten().any(|(&own, step)| own == lane || step.from == Some(lane))
+    };
     html! {
         div .timeline style={ "--lanes:" (lanes) } {
             @for step in steps.iter().filter(|step| step.lane.is_none()) { (card(step)) }
-            @for (index, row) in rows(steps).into_iter().enumerate() {
+            @for (index, row) in rows.iter().enumerate() {
                 @if shared || index > 0 {
                     svg .links aria-hidden="true" {
-                        @for &lane in row.keys() { line x1=(centre(lane)) x2=(centre(lane)) y1="0" y2="100%" {} }
+                        @for lane in (0..lanes).filter(|&lane| row.contains_key(&lane) || is_alive(lane, index + 1)) {
+                            line x1=(centre(lane)) x2=(centre(lane)) y1="0" y2="100%" {}
+                        }
                         @for (lane, from) in row.iter().filter_map(|(&lane, step)| Some((lane, step.from?))) {
                             line .delivery x1=(centre(from)) x2=(centre(lane)) y1="0" y2="92%" {}
                         }
                     }
                 }
                 div .row { @for lane in 0..lanes {
-                    @match row.get(&lane) { Some(step) => (card(step)), None => div {} }
+                    @match row.get(&lane) {
+                        Some(step) => (card(step)),
+                        None => div .idle[is_alive(lane, index + 1)] {},
+                    }
                 } }
             }
         }
