@@ -24,16 +24,24 @@ fn corpus() -> PathBuf {
 }
 
 fn main() -> io::Result<()> {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let scratch = tempfile::tempdir()?;
     type Part = fn(&Path) -> io::Result<()>;
-    let parts: [(&str, Part); 5] =
-        [("examples", examples), ("corpus", against_cec), ("plain", against_plain), ("scale", scale), ("edit", edit)];
+    let parts: [(&str, Part); 5] = [
+        ("examples", examples),
+        ("corpus", against_cec),
+        ("plain", against_plain),
+        ("scale", scale),
+        ("edit", edit),
+    ];
     if let Some(unknown) = wanted.iter().find(|name| parts.iter().all(|(part, _)| part != name)) {
         let names = parts.map(|(name, _)| name).join(", ");
         return Err(io::Error::other(format!("there is no part `{unknown}`; the parts are {names}")));
     }
-    for (name, part) in parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|w| w == name)) {
+    for (name, part) in
+        parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|w| w == name))
+    {
         println!("\n## {name}\n");
         part(scratch.path())?;
     }
@@ -56,7 +64,9 @@ fn generated(scratch: &Path, operations: usize, edit: usize) -> io::Result<PathB
 
 fn examples(_: &Path) -> io::Result<()> {
     header(&["example", "ms", "MB"]);
-    let mut specs = fs::read_dir(root().join("examples"))?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    let mut specs = fs::read_dir(root().join("examples"))?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<io::Result<Vec<_>>>()?;
     specs.retain(|path| path.extension().is_some_and(|extension| extension == "spec"));
     specs.sort();
     for spec in specs {
@@ -79,7 +89,8 @@ fn against_cec(_: &Path) -> io::Result<()> {
         let columns: Vec<&str> = row.split('|').map(|column| column.trim().trim_matches('`')).collect();
         let ["", name, seconds, ""] = columns[..] else { continue };
         let Ok(seconds) = seconds.parse::<f64>() else { continue };
-        let [cost] = cold(&corpus().join(format!("cec/applications/{name}.spec")), [&["--library", &library]], RUNS)?;
+        let [cost] =
+            cold(&corpus().join(format!("cec/applications/{name}.spec")), [&["--library", &library]], RUNS)?;
         println!("| `{name}` | {} | {seconds} | {:.0} |", cells(cost), seconds / cost.seconds);
         ours += cost.seconds;
         theirs += seconds;
@@ -107,7 +118,11 @@ fn scale(scratch: &Path) -> io::Result<()> {
         let [cost] = cold(&generated(scratch, operations, 0)?, [&[]], 3)?;
         let (base_pairs, base) = *first.get_or_insert((pairs, cost));
         let growth = [pairs / base_pairs, cost.seconds / base.seconds, cost.megabytes / base.megabytes];
-        println!("| {operations} | {pairs} | {} | {} |", cells(cost), growth.map(|g| format!("{g:.1}")).join(" | "));
+        println!(
+            "| {operations} | {pairs} | {} | {} |",
+            cells(cost),
+            growth.map(|g| format!("{g:.1}")).join(" | ")
+        );
     }
     Ok(())
 }

@@ -47,8 +47,12 @@ impl Script<'_> {
         let parts = terms.subterms(&roots);
         for sort in terms.abstract_sorts_in(&roots) {
             lines.push(format!("(declare-sort {} 0)", self.sort(sort)));
-            let elements = parts.iter().filter(|&&part| terms[part].sort == sort && terms.is_literal(part));
-            let elements = elements.map(|&element| self.term(element)).collect_vec();
+            let used = parts.iter().filter_map(|&part| match terms[part].op {
+                Op::Element(index) if terms[part].sort == sort => Some(index),
+                _ => None,
+            });
+            let indices = (0..terms[sort].named()).chain(used).unique();
+            let elements = indices.map(|index| self.element(sort, index)).collect_vec();
             lines.extend(
                 elements.iter().map(|element| format!("(declare-const {element} {})", self.sort(sort))),
             );
@@ -95,6 +99,11 @@ impl Script<'_> {
             Sort::Abstract { name, .. } => format!("{}!{}", plain(name), sort.0),
             Sort::Array(key, value) => format!("(Array {} {})", self.sort(*key), self.sort(*value)),
         }
+    }
+
+    fn element(&self, sort: SortId, index: u32) -> String {
+        let Sort::Abstract { elements, .. } = &self.terms[sort] else { return String::new() };
+        format!("{}!e{}_{index}", plain(elements.get(index as usize).map_or("", String::as_str)), sort.0)
     }
 
     fn symbol(&self, symbol: SymbolId) -> String {
@@ -148,14 +157,7 @@ impl Script<'_> {
                 };
                 if number.0.is_negative() { format!("(- {magnitude})") } else { magnitude }
             }
-            Op::Element(index) => {
-                let named = if let Sort::Abstract { elements, .. } = &self.terms[node.sort] {
-                    elements.get(*index as usize)
-                } else {
-                    None
-                };
-                format!("{}!e{}", plain(named.map_or("", String::as_str)), term.0)
-            }
+            Op::Element(index) => self.element(node.sort, *index),
             Op::Var(_) | Op::Bound(_) => format!("?x{}", term.0),
             Op::Apply(symbol) => self.symbol(*symbol),
             Op::Forall | Op::Lambda => {

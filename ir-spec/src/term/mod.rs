@@ -50,6 +50,16 @@ pub enum Sort {
     Array(SortId, SortId),
 }
 
+impl Sort {
+    /// How many unique constants it has. It has at least that many values.
+    pub fn named(&self) -> u32 {
+        match self {
+            Sort::Abstract { elements, .. } => elements.len() as u32,
+            _ => 0,
+        }
+    }
+}
+
 impl SortId {
     /// `bool`.
     pub const BOOL: Self = Self(0);

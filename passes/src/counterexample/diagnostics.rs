@@ -70,8 +70,8 @@ fn warning(spec: &Spec, check: &Check, scenario: usize, example: Option<&Counter
             (format!("`@equals` is not an equivalence: it is not {law}"), unsure)
         }
         Kind::EqualsCongruence => {
-            let judge =
-                operation.map_or("the invariant".to_owned(), |_| format!("the precondition of `{name}`"));
+            let part = if scenario == 0 { "precondition" } else { "effect" };
+            let judge = operation.map_or("the invariant".to_owned(), |_| format!("the {part} of `{name}`"));
             (format!("`@equals` equates states that {judge} tells apart"), unsure)
         }
         _ => (
@@ -119,7 +119,7 @@ fn undecided(spec: &Spec, check: &Check, reason: &Reason) -> Option<Diagnostic> 
         Kind::PartialEffect => format!("the effect of {names} always has a solution"),
         Kind::EqualsEquivalence => "`@equals` is an equivalence".to_owned(),
         Kind::EqualsCongruence if names.is_empty() => "equated states agree on the invariant".to_owned(),
-        Kind::EqualsCongruence => format!("equated states agree on the precondition of {names}"),
+        Kind::EqualsCongruence => format!("{names} treats equated states alike"),
         Kind::Preorder => "`@gteq` is reflexive and transitive".to_owned(),
         _ => return None,
     };

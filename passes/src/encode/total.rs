@@ -4,7 +4,7 @@
 //! can be given values, which follows from it. So a state that refutes it has no solution, and for an `ensures`
 //! that constrains each cell by itself the two are the same.
 
-use cec_ir_spec::term::{Op, SortId, TermId};
+use cec_ir_spec::term::{Definition, Op, Sort, SortId, TermId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -21,11 +21,37 @@ impl Encoder<'_> {
         constraints.extend(self.clauses(&self.spec.state_axioms, &Place::between(state, state))?);
         let (open, mut goals): (Vec<TermId>, Vec<TermId>) =
             constraints.into_iter().partition(|&term| self.is_open(term, state));
-        let mut keys = FxHashMap::default();
-        let open: Vec<TermId> =
-            open.into_iter().map(|term| self.at_keys(term, state, 0, &mut keys)).collect();
-        let formula = self.terms.and(open);
+        let open = self.terms.and(open);
+        let solvable = match self.at_keys(open, state, 0, &mut FxHashMap::default()) {
+            Some(formula) => self.for_some_cells(formula, state),
+            None => self.for_some_maps(open, state),
+        };
+        goals.extend(self.terms.conjuncts(solvable));
+        Ok(goals)
+    }
 
+    /// That `formula` holds for some arrays in place of the open symbols. This is exact, but hard for a solver.
+    fn for_some_maps(&mut self, formula: TermId, state: StateRef) -> TermId {
+        let (mut arrays, mut definitions) = (Vec::new(), FxHashMap::default());
+        for symbol in self.terms.symbols_in(&[formula]) {
+            if self.belongs_to(symbol, state) {
+                let terms = &mut self.terms;
+                let parameters = terms.fresh_parameters(symbol);
+                let sort = parameters.iter().rfold(terms[symbol].result, |cell, &key| {
+                    terms.intern_sort(Sort::Array(terms[key].sort, cell))
+                });
+                let array = terms.fresh_var(sort);
+                let body = parameters.iter().fold(array, |array, &key| terms.select(array, key));
+                arrays.push(array);
+                definitions.insert(symbol, Definition { parameters, body });
+            }
+        }
+        let formula = self.terms.expand(formula, &definitions);
+        self.terms.exists(&arrays, formula)
+    }
+
+    /// That `formula` holds for some values of its open cells, none of which lies under a quantifier.
+    fn for_some_cells(&mut self, formula: TermId, state: StateRef) -> TermId {
         let mut cells = self.terms.subterms(&[formula]);
         cells.retain(|&term| self.terms.head(term).is_some_and(|symbol| self.belongs_to(symbol, state)));
         let mut parts = vec![formula];
@@ -40,30 +66,31 @@ impl Encoder<'_> {
             cells.iter().map(|&cell| self.terms.fresh_var(self.terms[cell].sort)).collect();
         let formula = self.terms.and(parts);
         let formula = self.terms.substitute(formula, &cells, &values);
-        let solvable = self.terms.exists(&values, formula);
-        goals.extend(self.terms.conjuncts(solvable));
-        Ok(goals)
+        self.terms.exists(&values, formula)
     }
 
     fn is_open(&self, term: TermId, state: StateRef) -> bool {
         self.terms.symbols_in(&[term]).into_iter().any(|symbol| self.belongs_to(symbol, state))
     }
 
-    /// A consequence of `term` in which no open cell lies under a quantifier.
+    /// A consequence of `term` in which no open cell lies under a quantifier, unless one that is not universal has it.
     fn at_keys(
         &mut self,
         term: TermId,
         state: StateRef,
         depth: usize,
         keys: &mut FxHashMap<(SortId, usize), TermId>,
-    ) -> TermId {
+    ) -> Option<TermId> {
         let node = self.terms[term].clone();
         match node.op {
-            _ if !self.terms.has_bound(term) || !self.is_open(term, state) => term,
+            _ if !self.terms.has_bound(term) || !self.is_open(term, state) => Some(term),
             Op::And | Op::Or => {
-                let parts: Vec<TermId> =
-                    node.operands.iter().map(|&t| self.at_keys(t, state, depth, keys)).collect();
-                if node.op == Op::And { self.terms.and(parts) } else { self.terms.or(parts) }
+                let parts: Vec<TermId> = node
+                    .operands
+                    .iter()
+                    .map(|&t| self.at_keys(t, state, depth, keys))
+                    .collect::<Option<_>>()?;
+                Some(if node.op == Op::And { self.terms.and(parts) } else { self.terms.or(parts) })
             }
             Op::Forall => {
                 let (variables, body) = self.terms.open(term);
@@ -81,11 +108,7 @@ impl Encoder<'_> {
             _ => {
                 let mut binders = self.terms.unbound_subterms(term);
                 binders.retain(|&part| matches!(self.terms[part].op, Op::Forall | Op::Lambda));
-                if binders.into_iter().any(|binder| self.is_open(binder, state)) {
-                    TermId::TRUE
-                } else {
-                    term
-                }
+                binders.into_iter().all(|binder| !self.is_open(binder, state)).then_some(term)
             }
         }
     }

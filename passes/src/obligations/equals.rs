@@ -5,9 +5,10 @@
 
 use cec_ir_spec::check::Check;
 use cec_ir_spec::term::{Op, TermId};
+use cec_ir_spec::typed::OperationId;
 use itertools::Itertools;
 
-use super::footprints::{Cells, read_by};
+use super::footprints::{Cells, cells_read, read_by};
 use super::scenarios;
 use crate::encode::{Encoded, Encoder, Place};
 
@@ -27,11 +28,27 @@ pub(super) fn doubts(encoder: &mut Encoder<'_>) -> Encoded<Vec<Check>> {
     let mut checks = Vec::from_iter((!cell_by_cell).then(scenarios::equals_equivalence));
     let preconditions = spec.operations.iter().map(|(id, operation)| (Some(id), &operation.requires));
     for (operation, clauses) in [(None, &spec.invariant)].into_iter().chain(preconditions) {
-        if !read_by(encoder, clauses, operation)?.is_subset(&equated) {
+        let mut read = read_by(encoder, clauses, operation)?;
+        if let Some(operation) = operation {
+            read.extend(sources(encoder, operation, &equated)?);
+        }
+        if !cell_by_cell || !read.is_subset(&equated) {
             checks.push(scenarios::equals_congruence(spec, operation));
         }
     }
     Ok(checks)
+}
+
+/// The families from which `operation` computes the new values of `cells`.
+fn sources(encoder: &mut Encoder<'_>, operation: OperationId, cells: &Cells) -> Encoded<Cells> {
+    let effect = encoder.effect(operation)?;
+    let mut terms = effect.constraints.clone();
+    for &symbol in &effect.mentioned {
+        if cells.contains(&encoder.symbol_in(symbol, effect.old)?) {
+            terms.push(effect.definitions[&symbol].body);
+        }
+    }
+    cells_read(encoder, &terms, effect.old)
 }
 
 /// Adds the families that `term` equates entirely, and returns whether it says nothing else.

@@ -245,18 +245,19 @@ pub(super) fn equals_equivalence() -> Check {
     )
 }
 
-/// That equated states agree on the precondition of `operation`, or without one on the invariant.
+/// That equated states agree on the invariant; or on the precondition of `operation`, and stay equated after it.
 pub(super) fn equals_congruence(spec: &Spec, operation: Option<OperationId>) -> Check {
     let mut sketch = Sketch::from("first");
     let second = sketch.any_state("t", "second");
     sketch.assume(equal(START, second));
-    let kept = match operation {
-        None => invariant(second),
-        Some(operation) => {
-            sketch.assume(invariant(second));
-            let call = sketch.enabled_call(spec, operation);
-            sketch.requires(call, second)
-        }
+    let Some(operation) = operation else {
+        return check(Kind::EqualsCongruence, &[], [sketch.prove([invariant(second)])]);
     };
-    check(Kind::EqualsCongruence, operation.as_slice(), [sketch.prove([kept])])
+    sketch.assume(invariant(second));
+    let call = sketch.enabled_call(spec, operation);
+    let mut effect = Sketch(sketch.0.clone());
+    let enabled = sketch.requires(call, second);
+    effect.assume(enabled.clone());
+    let still_equal = equal(effect.after("u", call, START), effect.after("v", call, second));
+    check(Kind::EqualsCongruence, &[operation], [sketch.prove([enabled]), effect.prove([still_equal])])
 }

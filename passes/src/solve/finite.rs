@@ -56,10 +56,8 @@ impl Scope {
     /// `spare` values of each abstract sort in `roots` beyond its unique constants, and about as many keys.
     pub(crate) fn uniform(terms: &Terms, roots: &[TermId], spare: u32) -> Self {
         let size = |sort| {
-            let named =
-                if let Sort::Abstract { elements, .. } = &terms[sort] { elements.len() as u32 } else { 0 };
             let (least, greatest) = size_range(terms, sort);
-            (sort, (named + spare).clamp(least, greatest))
+            (sort, (terms[sort].named() + spare).clamp(least, greatest))
         };
         Self {
             sizes: terms.abstract_sorts_in(roots).into_iter().map(size).collect(),

@@ -1,39 +1,44 @@
 //! A Z3 solver with some formulas asserted: either on loan from the thread, or in a context of its own.
 
 use std::cell::RefCell;
+use std::time::Duration;
 
 use cec_ir_spec::term::{TermId, Terms};
 use z3::ast::{Bool, Dynamic};
 use z3::{Config, Params, SatResult};
 
+use super::alarm;
 use super::translate::Translator;
 
 /// The limits on one `check`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Budget {
     pub(super) work: u32,
-    pub(super) milliseconds: u32,
+    pub(super) time: Duration,
 }
 
 thread_local! {
-    /// Empty solvers, each with the budget that it was last given.
-    static STANDING: RefCell<Vec<(z3::Solver, Budget)>> = const { RefCell::new(Vec::new()) };
+    /// Empty solvers, whose work limit is the quick one.
+    static STANDING: RefCell<Vec<z3::Solver>> = const { RefCell::new(Vec::new()) };
 }
 
 pub(super) struct Backend {
     pub(super) solver: z3::Solver,
     translator: Translator,
     /// Set while the solver can go back to the thread. One that was interrupted is not trusted again.
-    on_loan: Option<Budget>,
+    on_loan: bool,
+    time: Duration,
 }
 
-fn configure(solver: &z3::Solver, budget: Budget) {
+fn new_solver(budget: Budget) -> z3::Solver {
+    let solver = z3::Solver::new();
     let mut params = Params::new();
     params.set_u32("rlimit", budget.work);
-    params.set_u32("timeout", budget.milliseconds);
+
     // Z3 would otherwise take Ctrl-C for itself and answer `unknown`.
     params.set_bool("ctrl_c", false);
     solver.set_params(&params);
+    solver
 }
 
 /// Pays for the thread's context and first solver ahead of time.
@@ -48,28 +53,22 @@ pub(super) fn with_fresh<Output: Send + Sync>(
     task: impl FnOnce(&mut Backend) -> Output + Send + Sync,
 ) -> Output {
     z3::with_z3_config(&Config::new(), || {
-        let solver = z3::Solver::new();
-        configure(&solver, budget);
+        let solver = new_solver(budget);
         if incremental {
             solver.push();
         }
-        task(&mut Backend { solver, translator: Translator::default(), on_loan: None })
+        let mut backend =
+            Backend { solver, translator: Translator::default(), on_loan: false, time: budget.time };
+        alarm::watching(|| task(&mut backend))
     })
 }
 
 impl Backend {
     /// A solver of this thread. It must not be given recursive functions, which a context never forgets.
     pub(super) fn standing(budget: Budget) -> Self {
-        let solver = match STANDING.with_borrow_mut(Vec::pop) {
-            Some((solver, last)) if last == budget => solver,
-            other => {
-                let solver = other.map_or_else(z3::Solver::new, |(solver, _)| solver);
-                configure(&solver, budget);
-                solver
-            }
-        };
+        let solver = STANDING.with_borrow_mut(Vec::pop).unwrap_or_else(|| new_solver(budget));
         solver.push();
-        Self { solver, translator: Translator::default(), on_loan: Some(budget) }
+        Self { solver, translator: Translator::default(), on_loan: true, time: budget.time }
     }
 
     /// `term` for Z3. This may assert facts about its elements, so no scope may be open.
@@ -93,11 +92,11 @@ impl Backend {
             self.solver.push();
             extra.iter().for_each(|formula| self.solver.assert(formula));
         }
-        let result = self.solver.check();
+        let result = alarm::within(self.time, || self.solver.check()).unwrap_or(SatResult::Unknown);
         match result {
             SatResult::Sat => read(&self.solver),
             SatResult::Unsat => {}
-            SatResult::Unknown => self.on_loan = None,
+            SatResult::Unknown => self.on_loan = false,
         }
         if !extra.is_empty() {
             self.solver.pop(1);
@@ -108,11 +107,11 @@ impl Backend {
 
 impl Drop for Backend {
     fn drop(&mut self) {
-        if let Some(budget) = self.on_loan.filter(|_| !std::thread::panicking()) {
+        if self.on_loan && !std::thread::panicking() {
             self.solver.pop(1);
             // Moving out of `self` needs something to leave behind; an unused solver costs nothing.
             let solver = std::mem::replace(&mut self.solver, z3::Solver::new());
-            STANDING.with_borrow_mut(|standing| standing.push((solver, budget)));
+            STANDING.with_borrow_mut(|standing| standing.push(solver));
         }
     }
 }

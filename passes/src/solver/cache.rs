@@ -164,6 +164,7 @@ impl Writer<'_> {
                 self.bytes.push(3);
                 let index = self.sorts.insert_full(sort).0;
                 self.number(index);
+                self.number(self.terms[sort].named() as usize);
             }
             Sort::Array(key, value) => {
                 self.bytes.push(4);

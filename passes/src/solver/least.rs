@@ -10,7 +10,7 @@ use cec_ir_spec::term::{TermId, Terms};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
-use z3::ast::{Bool, Dynamic, Int, Real};
+use z3::ast::{Bool, Dynamic, Int};
 use z3::{Model, SatResult};
 
 use super::backend::{self, Backend};

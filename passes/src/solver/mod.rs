@@ -4,6 +4,7 @@
 //! to the thread's standing solver, which is some fifty times cheaper than a new one. What that cannot decide
 //! is asked again in a new context, so that the answer does not depend on what the thread did before.
 
+mod alarm;
 mod backend;
 mod cache;
 mod least;
@@ -141,14 +142,20 @@ impl Solver {
         self.done.store(0, Ordering::Relaxed);
         self.total.store(items.len(), Ordering::Relaxed);
         let next = AtomicUsize::new(0);
+        let claim = || {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            items.get(index).map(|item| (index, item))
+        };
         let results = self.pool.broadcast(|_| {
-            let (mut own, mut results) = (None, Vec::new());
-            loop {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(item) = items.get(index) else { return results };
-                results.push((index, task(own.get_or_insert_with(&state), item)));
+            // A thread that finds no work pays for no context.
+            let Some(first) = claim() else { return Vec::new() };
+            let mut own = state();
+            let run = |(index, item)| {
+                let output = task(&mut own, item);
                 self.done.fetch_add(1, Ordering::Relaxed);
-            }
+                (index, output)
+            };
+            alarm::watching(|| [first].into_iter().chain(std::iter::from_fn(claim)).map(run).collect())
         });
         let mut results: Vec<(usize, Output)> = results.into_iter().flatten().collect();
         results.sort_by_key(|&(index, _)| index);
@@ -166,7 +173,6 @@ impl Solver {
                 (work.max(MODERATE_WORK), left / share.max(1))
             }
         };
-        let milliseconds = u32::try_from(time.as_millis()).unwrap_or(u32::MAX - 1);
-        (milliseconds > 0).then_some(Budget { work, milliseconds })
+        (time >= Duration::from_millis(1)).then_some(Budget { work, time })
     }
 }

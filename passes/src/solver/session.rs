@@ -42,6 +42,10 @@ impl<'a> Session<'a> {
         Self { solver, base, backend: None }
     }
 
+    pub(crate) fn base(&self) -> &[TermId] {
+        &self.base
+    }
+
     /// Whether `extra` can hold too, and if so the values of `observed` in some model.
     pub(crate) fn ask(
         &mut self,

@@ -37,7 +37,7 @@ impl Translator {
         self.names
     }
 
-    fn sort(&mut self, terms: &Terms, sort: SortId) -> z3::Sort {
+    fn sort(&mut self, terms: &Terms, sort: SortId, solver: &z3::Solver) -> z3::Sort {
         if let Some(known) = self.sorts.get(&sort) {
             return known.clone();
         }
@@ -46,9 +46,13 @@ impl Translator {
             Sort::Int => z3::Sort::int(),
             Sort::Real => z3::Sort::real(),
             Sort::Abstract { .. } => z3::Sort::uninterpreted(self.name().into()),
-            Sort::Array(key, value) => z3::Sort::array(&self.sort(terms, key), &self.sort(terms, value)),
+            Sort::Array(key, value) => {
+                z3::Sort::array(&self.sort(terms, key, solver), &self.sort(terms, value, solver))
+            }
         };
         self.sorts.insert(sort, translated.clone());
+        // A type has all its unique constants, whether or not the query mentions them.
+        self.elements(terms, sort, terms[sort].named() as usize, solver);
         translated
     }
 
@@ -57,8 +61,9 @@ impl Translator {
             return known.clone();
         }
         let symbol = &terms[id];
-        let domain: Vec<z3::Sort> = symbol.parameters.iter().map(|&sort| self.sort(terms, sort)).collect();
-        let (domain, range) = (domain.iter().collect::<Vec<_>>(), self.sort(terms, symbol.result));
+        let domain: Vec<z3::Sort> =
+            symbol.parameters.iter().map(|&sort| self.sort(terms, sort, solver)).collect();
+        let (domain, range) = (domain.iter().collect::<Vec<_>>(), self.sort(terms, symbol.result, solver));
         let function = Rc::new(match symbol.definition {
             None => Function::Plain(FuncDecl::new(self.name(), &domain, &range)),
             Some(_) => Function::Recursive(RecFuncDecl::new(format!("f{}", self.name()), &domain, &range)),
@@ -72,12 +77,25 @@ impl Translator {
         function
     }
 
+    /// At least the first `count` values of `sort`. `solver` is told that they differ.
+    fn elements(&mut self, terms: &Terms, sort: SortId, count: usize, solver: &z3::Solver) -> &[Dynamic] {
+        let z3_sort = self.sort(terms, sort, solver);
+        let mut elements = self.elements.remove(&sort).unwrap_or_default();
+        let known = elements.len();
+        elements.extend((known..count).map(|_| Dynamic::new_const(self.name(), &z3_sort)));
+        if count > known.max(1) {
+            solver.assert(Dynamic::distinct(&elements));
+        }
+        self.elements.entry(sort).or_insert(elements)
+    }
+
     /// `term` for Z3. `solver` is told that the elements in it differ.
     pub(super) fn term(&mut self, terms: &Terms, term: TermId, solver: &z3::Solver) -> Dynamic {
         if let Some(known) = self.terms.get(&term) {
             return known.clone();
         }
         let node = &terms[term];
+
         let operands: Vec<Dynamic> =
             node.operands.iter().map(|&operand| self.term(terms, operand, solver)).collect();
         let booleans = || operands.iter().map(boolean).collect::<Vec<Bool>>();
@@ -90,13 +108,11 @@ impl Translator {
                 let (numerator, denominator) = (number.0.numer().to_string(), number.0.denom().to_string());
                 Real::from_rational_str(&numerator, &denominator).expect(WELL_SORTED).into()
             }
-            Op::Var(_) | Op::Bound(_) => Dynamic::new_const(self.name(), &self.sort(terms, node.sort)),
-            Op::Element(_) => {
-                let element = Dynamic::new_const(self.name(), &self.sort(terms, node.sort));
-                let others = self.elements.entry(node.sort).or_default();
-                others.iter().for_each(|other| solver.assert(element.eq(other).not()));
-                others.push(element.clone());
-                element
+            Op::Var(_) | Op::Bound(_) => {
+                Dynamic::new_const(self.name(), &self.sort(terms, node.sort, solver))
+            }
+            Op::Element(index) => {
+                self.elements(terms, node.sort, *index as usize + 1, solver)[*index as usize].clone()
             }
             Op::Apply(symbol) => match &*self.function(terms, *symbol, solver) {
                 Function::Plain(function) => function.apply(&borrowed(&operands)),

@@ -124,6 +124,22 @@ impl<'a, 's> Pair<'a, 's> {
         (0..self.atoms.len()).unique_by(|&atom| self.atoms[atom]).collect()
     }
 
+    /// The distinct atoms, less those about an argument that has no part in going wrong.
+    pub(super) fn relevant_atoms(&self) -> Vec<usize> {
+        let terms = &self.encoder.terms;
+        let faults = self.faults.iter().map(|&(_, fault)| fault);
+        let used = terms.symbols_in(&faults.chain(self.session.base().iter().copied()).collect_vec());
+        let is_argument =
+            |symbol| self.encoder.family(symbol).is_some_and(|f| matches!(f.root, Root::Argument(..)));
+        let is_relevant = |&atom: &usize| {
+            terms
+                .symbols_in(&[self.atoms[atom]])
+                .into_iter()
+                .all(|symbol| !is_argument(symbol) || used.contains(&symbol))
+        };
+        self.distinct_atoms().into_iter().filter(is_relevant).collect()
+    }
+
     /// `cube` with the calls swapped, if the pair is an operation and itself.
     pub(super) fn mirror(&self, cube: &Cube) -> Option<Cube> {
         let mirrors = self.mirrors.as_ref()?;

@@ -21,7 +21,7 @@ struct Search<'p, 'a, 's> {
 
 /// Weakens `restriction`, and returns whether the search was complete.
 pub(super) fn with_relations(pair: &mut Pair<'_, '_>, restriction: &mut Vec<Options>) -> bool {
-    let atoms = pair.distinct_atoms();
+    let atoms = pair.relevant_atoms();
     let relations = atoms.iter().copied().filter(|&atom| pair.task.atoms[atom].key.is_none()).collect_vec();
     if relations.is_empty() || restriction.is_empty() {
         return true;
@@ -102,7 +102,9 @@ impl Search<'_, '_, '_> {
     fn forbidden_cells(&mut self, atoms: &[usize]) -> Result<Vec<Cell>, Undecided> {
         let allowed = self.pair.holds(self.restriction);
         let (mut cells, mut conditions) = (Vec::new(), vec![self.pair.not(allowed)]);
-        while let Some(cell) = self.pair.find(Among::Enabled, &conditions)? {
+        while let Some(mut cell) = self.pair.find(Among::Enabled, &conditions)? {
+            // The other atoms are whatever Z3 happened to pick, which must not show in the order of the cells.
+            cell.iter_mut().enumerate().for_each(|(atom, value)| *value &= atoms.contains(&atom));
             let here = self.pair.all(atoms.iter().map(|&atom| (atom, cell[atom])));
             conditions.push(self.pair.not(here));
             cells.push(cell);
@@ -135,7 +137,7 @@ impl Search<'_, '_, '_> {
             for cube in self.restriction[index].clone().iter().rev() {
                 let shorter = self.edited(index, cube, |clause, cube| clause.retain(|other| *other != cube));
                 let is_key = cube.len() == 1 && self.pair.task.atoms[cube[0]].key.is_some();
-                if !is_key && !self.gains(&[self.restriction[index].clone()], &shorter[index..=index]) {
+                if !is_key && !self.gains(&self.restriction.clone(), &shorter) {
                     *self.restriction = shorter;
                 }
             }
