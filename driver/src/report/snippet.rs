@@ -14,6 +14,8 @@ use super::place::Places;
 /// The columns for source, beside the line numbers.
 const SOURCE_WIDTH: usize = WIDTH - 16;
 
+const ELLIPSIS: &str = "...";
+
 /// An underline over more lines than this covers only the first.
 const MAX_LINES: usize = 4;
 
@@ -83,10 +85,10 @@ fn excerpts<'a>(
         let lines = place.start.line..=place.end.line;
         let first = places.line_range(source, place.start.line);
         let fits = |line| places.line(source, line).chars().nth(SOURCE_WIDTH).is_none();
-        let shown = if lines.clone().count() <= MAX_LINES && lines.clone().all(fits) {
+        let shown = if (2..=MAX_LINES).contains(&lines.clone().count()) && lines.clone().all(fits) {
             first.start..places.line_range(source, place.end.line).end
         } else {
-            window(text, first.clone(), start..end.clamp(start, first.end))
+            window(text, first.clone(), start..end.clamp(start, first.end), label.text.chars().count())
         };
         let kind = if rank == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
         let underline = (start..end.clamp(start, shown.end), kind, visible(&label.text).into_owned());
@@ -103,23 +105,25 @@ fn excerpts<'a>(
     excerpts.into_iter().map(|excerpt| excerpt.snippet(text)).collect()
 }
 
-/// As much of `line` as fits, with `span`, or else its start, in the middle.
-fn window(text: &str, line: Range<usize>, span: Range<usize>) -> Range<usize> {
-    let ahead =
-        |from: usize, count: usize| text[from..line.end].char_indices().nth(count).map(|(at, _)| from + at);
-    if ahead(line.start, SOURCE_WIDTH).is_none() {
+/// As much of `line` as fits around `span`, with room for `words` columns after the underline.
+fn window(text: &str, line: Range<usize>, span: Range<usize>, words: usize) -> Range<usize> {
+    let count = |range: Range<usize>| text[range].chars().take(SOURCE_WIDTH + 1).count();
+    // The underline must end by this column.
+    let reach = (SOURCE_WIDTH + ELLIPSIS.len()).saturating_sub(words).clamp(SOURCE_WIDTH / 2, SOURCE_WIDTH);
+    if count(line.clone()) <= SOURCE_WIDTH && count(line.start..span.end) <= reach + ELLIPSIS.len() {
         return line;
     }
-    let count = |range: Range<usize>| text[range].chars().take(SOURCE_WIDTH).count();
-    let lead = ((SOURCE_WIDTH - count(span.clone())) / 2).max(SOURCE_WIDTH - count(span.start..line.end));
+    let spare = reach.saturating_sub(count(span.clone()));
+    let lead = SOURCE_WIDTH.saturating_sub(count(span.start..line.end)).clamp(spare / 2, spare);
     let before = text[line.start..span.start].char_indices().rev().take(lead).last();
     let start = before.map_or(span.start, |(at, _)| line.start + at);
-    start..ahead(start, SOURCE_WIDTH).unwrap_or(line.end)
+    let width = if count(span) > reach { reach } else { SOURCE_WIDTH };
+    start..text[start..line.end].char_indices().nth(width).map_or(line.end, |(at, _)| start + at)
 }
 
 impl Excerpt {
     fn snippet<'a>(self, text: &str) -> Snippet<'a, Annotation<'a>> {
-        let [before, after] = [self.cut.0, self.cut.1].map(|cut| if cut { "..." } else { "" });
+        let [before, after] = [self.cut.0, self.cut.1].map(|cut| if cut { ELLIPSIS } else { "" });
         let offset = |at: usize| before.len() + visible(&text[self.shown.start..at]).len();
         let annotations = self.underlines.into_iter().map(|(range, kind, words)| {
             kind.span(offset(range.start)..offset(range.end))
