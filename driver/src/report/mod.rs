@@ -19,7 +19,7 @@ use cec_ir_spec::diagnostic::{Diagnostic, Rejection};
 use cec_ir_spec::obligations::CheckId;
 use cec_ir_spec::solved::Status;
 use cec_ir_spec::source::Sources;
-use cec_ir_spec::tokens::Tokens;
+use cec_ir_spec::tokens::{Synthesised, Tokens};
 
 /// The result for one spec.
 pub struct Report {
@@ -64,6 +64,12 @@ impl Report {
             Conclusion::Checked(tokens) => Some(tokens),
             Conclusion::Rejected(_) | Conclusion::Abandoned(_) => None,
         }
+    }
+
+    /// The synthesised restriction that mends `check`.
+    pub fn restriction(&self, check: &Check) -> Option<&Synthesised> {
+        let mut found = self.tokens().filter(|_| check.kind.is_pairwise())?.restrictions.iter();
+        found.find(|found| check.operations == [found.first, found.second])
     }
 
     /// The texts that spans point into.

@@ -11,7 +11,6 @@ use cec_ir_spec::print::story::Story;
 use cec_ir_spec::print::{WIDTH, coordination};
 use cec_ir_spec::solved::Status;
 use cec_ir_spec::source::SourceId;
-use cec_ir_spec::tokens::Tokens;
 use itertools::Itertools;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -40,8 +39,7 @@ pub fn render(reports: &[Report]) -> String {
     let (mut rules, mut positions, mut results) = (Vec::new(), BTreeMap::new(), Vec::new());
     for report in reports {
         let places = Places::new(report.sources());
-        let checks =
-            report.checks().filter_map(|(id, check, status)| finding(report.tokens()?, id, check, status));
+        let checks = report.checks().filter_map(|(id, check, status)| finding(report, id, check, status));
         for finding in checks.chain(report.diagnostics().map(Finding::from)) {
             let position = *positions.entry(finding.rule.clone()).or_insert_with(|| {
                 let about = message(&finding.about);
@@ -69,8 +67,9 @@ pub fn render(reports: &[Report]) -> String {
     }))
 }
 
-fn finding(result: &Tokens, id: CheckId, check: &Check, status: &Status) -> Option<Finding> {
-    let spec = result.counterexamples.spec();
+fn finding(report: &Report, id: CheckId, check: &Check, status: &Status) -> Option<Finding> {
+    let result = &report.tokens()?.counterexamples;
+    let spec = result.spec();
     let operations = check.operations.iter().unique().map(|&id| spec.operations[id].span);
     let operations = operations.map(|span| Label { span, text: String::new() });
     let informational = check.kind.consequence() == Consequence::Information;
@@ -78,11 +77,10 @@ fn finding(result: &Tokens, id: CheckId, check: &Check, status: &Status) -> Opti
         let lines = vec![format!("{} is undecided: {reason}.", check.name(spec)), reason.advice().to_owned()];
         ("warning", lines, Vec::new())
     } else {
-        let story = Story::of(&result.counterexamples, id)?;
+        let story = Story::of(result, id)?;
         ("error", [vec![format!("{}.", story.headline)], story.lines(WIDTH)].concat(), story.marks)
     };
-    let mend = result.restrictions.iter().find(|found| check.operations == [found.first, found.second]);
-    if let Some(found) = mend.filter(|_| check.kind.is_pairwise()) {
+    if let Some(found) = report.restriction(check) {
         lines.extend(found.clauses.iter().map(|clause| match clause.text.as_str() {
             "false" => "they must never run concurrently".to_owned(),
             text => {

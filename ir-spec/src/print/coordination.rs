@@ -65,13 +65,18 @@ pub fn named(spec: &Spec, first: OperationId, second: OperationId, formula: &str
             operation.parameters.iter().map(move |p| format!("{}{prime}.{}", operation.name, p.name))
         })
         .collect();
+    replace_arguments(formula, |number| names.get(number.checked_sub(1)?).cloned())
+}
+
+/// `formula` with each `@n` replaced by the text that `replacement` gives for `n`, if it gives any.
+pub fn replace_arguments(formula: &str, replacement: impl Fn(usize) -> Option<String>) -> String {
     let mut pieces = formula.split('@');
     let mut text = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
         let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit());
         let number = piece[..piece.len() - rest.len()].parse::<usize>().ok();
-        match number.and_then(|number| names.get(number.checked_sub(1)?)) {
-            Some(name) => text.extend([name, rest]),
+        match number.and_then(&replacement) {
+            Some(name) => text.extend([&name, rest]),
             None => text.extend(["@", piece]),
         }
     }

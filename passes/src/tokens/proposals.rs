@@ -2,6 +2,7 @@
 
 use cec_ir_spec::counterexamples::{Binding, Counterexamples, Explanation};
 use cec_ir_spec::diagnostic::{Diagnostic, Rejection};
+use cec_ir_spec::print::coordination::replace_arguments;
 use cec_ir_spec::tokens::Enforcement;
 use cec_ir_spec::typed::{Clause, ClauseRole, Spec};
 use itertools::Itertools;
@@ -88,16 +89,9 @@ fn reject(spec: &Spec, error: Diagnostic) -> Rejection {
 
 /// `formula` with the two calls of an operation of `count` parameters swapped.
 fn mirror(formula: &str, count: usize) -> String {
-    let mut pieces = formula.split('@');
-    let head = pieces.next().unwrap_or_default().to_owned();
-    let swapped = pieces.map(|piece| {
-        let (digits, rest) = piece.split_at(piece.find(|c: char| !c.is_ascii_digit()).unwrap_or(piece.len()));
-        match digits.parse::<usize>() {
-            Ok(n) if (1..=2 * count).contains(&n) => format!("{}{rest}", (n - 1 + count) % (2 * count) + 1),
-            _ => piece.to_owned(),
-        }
-    });
-    [head].into_iter().chain(swapped).join("@")
+    replace_arguments(formula, |n| {
+        (1..=2 * count).contains(&n).then(|| format!("@{}", (n - 1 + count) % (2 * count) + 1))
+    })
 }
 
 #[cfg(test)]

@@ -66,11 +66,17 @@ fn is_information(check: &Check) -> bool {
 
 fn tell(part: &Part<'_>, story: &Story) -> Markup {
     let values = |title: &str, values: &[String]| {
-        html! { @if !values.is_empty() { p .values { b { (title) } @for value in values { " " code { (value) } } } } }
+        html! {
+            @if !values.is_empty() {
+                p .values { b { (title) } @for value in values { " " code { (value) } } }
+            }
+        }
     };
     html! {
         div .story {
-            @if !story.steps.is_empty() { div { (values("Given", &story.constants)) (timeline::diagram(&story.steps)) } }
+            @if !story.steps.is_empty() {
+                div { (values("Given", &story.constants)) (timeline::diagram(&story.steps)) }
+            }
             div {
                 @for mark in &story.marks { (source::excerpt(part.places, mark)) }
                 (values("Where", &story.values))
@@ -93,9 +99,8 @@ fn undecided(part: &Part<'_>, id: CheckId, check: &Check, status: &Status) -> Op
 }
 
 fn mend(part: &Part<'_>, check: &Check) -> Markup {
-    let found = part.result.restrictions.iter().find(|found| check.operations == [found.first, found.second]);
     html! {
-        @if let Some(found) = found.filter(|_| check.kind.is_pairwise()) {
+        @if let Some(found) = part.report.restriction(check) {
             div .mend { b { "To mend: " } "they may run concurrently " (plan::condition(part.spec, found)) }
         }
     }

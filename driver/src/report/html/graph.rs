@@ -82,7 +82,9 @@ fn group(model: &Coordination, edges: &[&Conflict]) -> Markup {
             viewBox=([left, top, width, height].map(round).iter().join(" ")) {
             @for edge in edges {
                 @let (from, to) = (&nodes[&edge.first], &nodes[&edge.second]);
-                path .waived[!edge.unless.is_empty()] d=(from.line_to(to, level)) { title { (from.name) " / " (to.name) } }
+                path .waived[!edge.unless.is_empty()] d=(from.line_to(to, level)) {
+                    title { (from.name) " / " (to.name) }
+                }
             }
             @for node in nodes.values() { (node.draw(level)) }
         }

@@ -51,7 +51,8 @@ pub fn render(reports: &[Report]) -> String {
         html lang="en" {
             head {
                 meta charset="utf-8";
-                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                meta http-equiv="Content-Security-Policy"
+                    content="default-src 'none'; style-src 'unsafe-inline'";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (subject) ": " (verdict_name(worst(reports))) }
                 style { (PreEscaped(include_str!("style.css"))) }
@@ -121,10 +122,6 @@ fn badge(verdict: Verdict) -> Markup {
 fn meaning(report: &Report) -> &'static str {
     let restricted =
         report.tokens().is_some_and(|result| !result.counterexamples.spec().restrictions.is_empty());
-    let mended = |operations: &[_]| {
-        let mut found = report.tokens().into_iter().flat_map(|result| &result.restrictions);
-        found.any(|found| operations == [found.first, found.second])
-    };
     let mut open = report.checks().filter(|(_, check, status)| {
         check.kind.consequence() == Consequence::Unsafe
             && matches!(status, Status::Failed(_) | Status::Unknown(_))
@@ -135,9 +132,7 @@ fn meaning(report: &Report) -> &'static str {
         }
         Verdict::Safe => "The invariant holds and replicas converge, with no coordination.",
         Verdict::Unknown => "Nothing failed, but not everything was proved. Do not take this for safe.",
-        Verdict::Unsafe
-            if open.all(|(_, check, _)| check.kind.is_pairwise() && mended(&check.operations)) =>
-        {
+        Verdict::Unsafe if open.all(|(_, check, _)| report.restriction(check).is_some()) => {
             "Some calls must not run concurrently. The restrictions below are proved to make the spec safe."
         }
         Verdict::Unsafe => "A check failed. The counterexamples below show how.",
@@ -159,7 +154,9 @@ fn figures(part: &Part<'_>) -> Markup {
         ("Undecided", count("unknown")),
     ];
     html! {
-        dl .figures { @for (name, figure) in figures.into_iter().chain(locks) { div { dt { (name) } dd { (figure) } } } }
+        dl .figures {
+            @for (name, figure) in figures.into_iter().chain(locks) { div { dt { (name) } dd { (figure) } } }
+        }
     }
 }
 

@@ -62,7 +62,9 @@ fn locks(spec: &Spec, model: &Coordination) -> Markup {
                     tr {
                         td { (rank) }
                         th scope="row" { code { (coordination::keyed(&lock.name, &lock.key_types)) } }
-                        @for mode in [Mode::Exclusive, Mode::Shared] { td { (holders(spec, model, lock, mode)) } }
+                        @for mode in [Mode::Exclusive, Mode::Shared] {
+                            td { (holders(spec, model, lock, mode)) }
+                        }
                     }
                     @for (caveat, ways) in coordination::caveats(spec, model, lock) {
                         tr .note { td {} td colspan="3" { (caveat) @for way in ways { div { (way) } } } }
@@ -76,5 +78,6 @@ fn locks(spec: &Spec, model: &Coordination) -> Markup {
 }
 
 fn holders(spec: &Spec, model: &Coordination, lock: &Lock, mode: Mode) -> Markup {
-    html! { ul .names { @for call in coordination::holders(spec, model, lock, mode) { li { code { (call) } } } } }
+    let calls = coordination::holders(spec, model, lock, mode);
+    html! { ul .names { @for call in calls { li { code { (call) } } } } }
 }

@@ -4,6 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use cec_ir_spec::print::coordination::replace_arguments;
 use cec_ir_spec::tokens::{Disjunction, Relation};
 use cec_ir_spec::typed::{OperationId, Spec};
 use itertools::Itertools;
@@ -107,14 +108,7 @@ fn comparable(formula: &str, position: impl Fn(usize) -> usize) -> String {
     {
         return format!("@{} == @{}", i.min(j), i.max(j));
     }
-    let mut pieces = formula.split('@');
-    let head = pieces.next().unwrap_or_default().to_owned();
-    let tails = pieces.map(|piece| {
-        let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit());
-        let number = piece[..piece.len() - rest.len()].parse();
-        number.map_or_else(|_| piece.to_owned(), |n| format!("{}{rest}", position(n)))
-    });
-    [head].into_iter().chain(tails).join("@")
+    replace_arguments(formula, |n| Some(format!("@{}", position(n))))
 }
 
 impl Equalities {
