@@ -67,6 +67,17 @@ fn a_call_must_meet_the_requires_of_its_callee() {
 }
 
 #[test]
+fn a_contract_that_callers_rely_on_is_proved_without_the_invariant() {
+    let callee = "var x, y: int; @invariant x >= 0;
+                  procedure q() modifies y; ensures y == old(y) + 1; { if (x >= 0) { y := y + 1; } }";
+    let caller = "procedure p() modifies x, y; ensures x == old(x) && y == old(y) + 1; { x := -1; call q(); x := old(x); }";
+    check(callee, &[]);
+    let run = check(&format!("{callee} {caller}"), &["body q"]);
+    assert!(broken(&run, "body q").contains("without the invariant"));
+    check(&format!("{callee} requires x >= 0; {caller}"), &["body p"]);
+}
+
+#[test]
 fn a_return_in_an_inlined_body_ends_only_that_body() {
     let spec = "procedure magnitude(n: int) returns (m: int) { m := n; if (n >= 0) { return; } m := -n; }
                 procedure p(n: int) { var m: int; call m := magnitude(n); assert m >= 0; assert m != 3 || n < 0; }";

@@ -3,12 +3,13 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use cec_ir_spec::ast::{Declaration, Name, Procedure};
+use cec_ir_spec::ast::{Declaration, Name, Procedure, StatementKind};
 use cec_ir_spec::diagnostic::Diagnostic;
 use cec_ir_spec::source::{SourceId, Span};
 use cec_ir_spec::table::Id;
 use cec_ir_spec::typed::{ClauseRole, ExprKind, LocalKind, Moment, Operation, Parameter, TypeId, VariableId};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::body;
 use super::checker::{Access, Checked, Checker, Meaning, all};
@@ -19,6 +20,8 @@ pub(super) struct Signature<'a> {
     pub procedure: &'a Procedure,
     pub parameters: Vec<(&'a Name, TypeId)>,
     pub results: Vec<(&'a Name, TypeId)>,
+    /// Whether some body calls it.
+    pub called: bool,
     /// The variables that it may change. Where they are inferred from the body, that is done on first use.
     pub modifies: OnceCell<Vec<VariableId>>,
 }
@@ -41,10 +44,15 @@ impl<'a> Checker<'a> {
 
     pub fn operations(&mut self) {
         let repeats = self.repeats("procedure", self.written_procedures().map(|procedure| &procedure.name));
+        let callees = self.ast.statements.values().filter_map(|statement| match &statement.kind {
+            StatementKind::Call(_, callee, _) => Some(&callee.text),
+            _ => None,
+        });
+        let callees: FxHashSet<&String> = callees.collect();
         let mut signatures = Vec::new();
         for procedure in self.written_procedures().filter(|procedure| !repeats.contains(&procedure.name.span))
         {
-            let signature = self.signature(procedure).map(Rc::new);
+            let signature = self.signature(procedure, callees.contains(&procedure.name.text)).map(Rc::new);
             self.procedures.insert(&procedure.name.text, signature.clone());
             signatures.extend(signature);
         }
@@ -65,14 +73,19 @@ impl<'a> Checker<'a> {
             .help("add `@operations` and at least one `procedure`")
     }
 
-    fn signature(&mut self, procedure: &'a Procedure) -> Checked<Signature<'a>> {
+    fn signature(&mut self, procedure: &'a Procedure, called: bool) -> Checked<Signature<'a>> {
         let groups = procedure.parameters.iter().chain(&procedure.results);
         self.repeats("parameter", groups.flat_map(|group| &group.names));
         let parameters = self.typed_names("parameter", &procedure.parameters);
         let results = self.typed_names("parameter", &procedure.results);
         let modifies = all(procedure.modifies.iter().flatten().map(|name| self.state_variable(name)));
-        let signature =
-            Signature { procedure, parameters: parameters?, results: results?, modifies: OnceCell::new() };
+        let signature = Signature {
+            procedure,
+            parameters: parameters?,
+            results: results?,
+            called,
+            modifies: OnceCell::new(),
+        };
         let modifies = modifies?.into_iter().unique().collect();
         if procedure.modifies.is_some() || !signature.body_is_effect() {
             signature.modifies.get_or_init(|| modifies);

@@ -21,7 +21,7 @@ use cec_ir_spec::typed::{
 };
 
 use self::flow::{Flow, Reach};
-use super::checker::{Checked, Checker, Meaning, Slot};
+use super::checker::{Access, Checked, Checker, Meaning, Slot};
 use super::operations::Signature;
 
 /// What a statement counts for against the limit on size.
@@ -58,31 +58,68 @@ pub(super) fn translate<'a>(
     operation: &Signature<'a>,
     modifies: &[VariableId],
 ) -> Outcome {
-    let start = checker.state(Moment::Old);
-    let outer = std::mem::replace(&mut checker.slots, start);
-    let mut run = Run {
-        names: checker.spec.variables.values().map(|variable| variable.name.clone()).collect(),
-        checker,
-        operation,
-        modifies,
-        reach: Reach::START,
-        stack: Vec::new(),
-        exits: Vec::new(),
-        writes: BTreeMap::new(),
-        outcome: Outcome::default(),
-    };
-    run.procedure(operation);
-    if operation.body_is_effect() {
-        modifies.iter().for_each(|&variable| run.final_value(variable));
-    } else {
-        let claims = run.checker.clauses(&operation.procedure.ensures, ClauseRole::Ensures);
-        run.goals(&claims);
+    let mut outcome = Run::perform(checker, operation, modifies, Run::whole);
+    if operation.called && !operation.body_is_effect() {
+        let goals = Run::perform(checker, operation, modifies, Run::as_callee).goals.into_iter();
+        let remark = "(wherever it is called, so without the invariant)";
+        outcome.goals.extend(goals.map(|goal| Clause { text: format!("{} {remark}", goal.text), ..goal }));
     }
-    run.checker.slots = outer;
-    run.outcome
+    outcome
 }
 
-impl<'a> Run<'_, 'a> {
+impl<'c, 'a> Run<'c, 'a> {
+    fn perform(
+        checker: &'c mut Checker<'a>,
+        operation: &'c Signature<'a>,
+        modifies: &'c [VariableId],
+        steps: fn(&mut Self),
+    ) -> Outcome {
+        let start = checker.state(Moment::Old);
+        let (outer, mark) = (std::mem::replace(&mut checker.slots, start), checker.locals.mark());
+        let mut run = Run {
+            names: checker.spec.variables.values().map(|variable| variable.name.clone()).collect(),
+            checker,
+            operation,
+            modifies,
+            reach: Reach::START,
+            stack: Vec::new(),
+            exits: Vec::new(),
+            writes: BTreeMap::new(),
+            outcome: Outcome::default(),
+        };
+        steps(&mut run);
+        run.checker.locals.leave(mark);
+        run.checker.slots = outer;
+        run.outcome
+    }
+
+    /// Runs the operation's body, and then states its effect or claims its `ensures`.
+    fn whole(&mut self) {
+        self.procedure(self.operation);
+        if self.operation.body_is_effect() {
+            self.modifies.iter().for_each(|&variable| self.final_value(variable));
+        } else {
+            let claims = self.checker.clauses(&self.operation.procedure.ensures, ClauseRole::Ensures);
+            self.goals(&claims);
+        }
+    }
+
+    /// Like [`Run::whole`], from any state and arguments that meet the `requires`. An operation starts in a state
+    /// that meets the invariant, but a caller relies on the contract halfway through a body, where it may not.
+    fn as_callee(&mut self) {
+        let procedure = self.operation.procedure;
+        (0..self.names.len()).for_each(|slot| self.define(slot, LocalKind::Chosen));
+        for &(name, ty) in &self.operation.parameters {
+            let argument = self.checker.local(&name.text, ty, LocalKind::Chosen);
+            self.checker.locals.bind(&name.text, Meaning::Value(ExprKind::Local(argument), ty));
+        }
+        self.checker.access = Access::Current;
+        let requires = self.checker.clauses(&procedure.requires, ClauseRole::Requires);
+        self.know(&requires, procedure.name.span);
+        self.checker.access = Access::Step(self.checker.slots.as_slice().into());
+        self.whole();
+    }
+
     /// Runs a body to the point where all its exits meet. Its results stay declared.
     fn procedure(&mut self, signature: &Signature<'a>) {
         let procedure = signature.procedure;
