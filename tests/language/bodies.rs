@@ -1,6 +1,7 @@
 //! Bodies, as effects and against contracts.
 
 use super::{broken, check};
+use crate::run::Folder;
 
 #[test]
 fn a_body_is_proved_against_its_contract() {
@@ -72,8 +73,9 @@ fn a_contract_that_callers_rely_on_is_proved_without_the_invariant() {
                   procedure q() modifies y; ensures y == old(y) + 1; { if (x >= 0) { y := y + 1; } }";
     let caller = "procedure p() modifies x, y; ensures x == old(x) && y == old(y) + 1; { x := -1; call q(); x := old(x); }";
     check(callee, &[]);
-    let run = check(&format!("{callee} {caller}"), &["body q"]);
-    assert!(broken(&run, "body q").contains("without the invariant"));
+    let both = format!("{callee} {caller}");
+    check(&both, &["body q"]);
+    Folder::new().write("a.spec", both).run(["a.spec"]).prints("called where the invariant does not hold");
     check(&format!("{callee} requires x >= 0; {caller}"), &["body p"]);
 }
 

@@ -150,6 +150,7 @@ fn role(role: ClauseRole) -> &'static str {
         ClauseRole::Restriction => "restriction",
         ClauseRole::Assertion => "assertion",
         ClauseRole::LoopEntry | ClauseRole::LoopStep => "loop invariant",
+        ClauseRole::Called => "claim of a called procedure",
         ClauseRole::Plugin => "formula from a plugin",
     }
 }

@@ -85,6 +85,7 @@ impl<'a> Timeline<'a> {
         let state = self.goal().map(|goal| &self.scenario.states[goal.frame.current].origin);
         match (broken.clause.role, state) {
             (ClauseRole::LoopEntry, _) => "false before the loop".to_owned(),
+            (ClauseRole::Called, _) => "false when called where the invariant does not hold".to_owned(),
             (ClauseRole::LoopStep, _) => "false after an iteration".to_owned(),
             (_, Some(&Origin::After(call, _))) => {
                 let negated = self.goal().is_some_and(|goal| goal.negated);

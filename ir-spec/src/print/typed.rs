@@ -116,6 +116,7 @@ fn purpose(role: ClauseRole) -> &'static str {
         ClauseRole::Ensures => "ensures",
         ClauseRole::LoopEntry => "loop entry",
         ClauseRole::LoopStep => "loop step",
+        ClauseRole::Called => "when called",
         _ => "assert",
     }
 }

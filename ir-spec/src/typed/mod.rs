@@ -112,6 +112,8 @@ pub enum ClauseRole {
     LoopStep,
     /// A formula from a plugin.
     Plugin,
+    /// A goal of a body again, for a call from another body, where the invariant need not hold.
+    Called,
 }
 
 /// An abstract type or type constructor.

@@ -61,8 +61,7 @@ pub(super) fn translate<'a>(
     let mut outcome = Run::perform(checker, operation, modifies, Run::whole);
     if operation.called && !operation.body_is_effect() {
         let goals = Run::perform(checker, operation, modifies, Run::as_callee).goals.into_iter();
-        let remark = "(wherever it is called, so without the invariant)";
-        outcome.goals.extend(goals.map(|goal| Clause { text: format!("{} {remark}", goal.text), ..goal }));
+        outcome.goals.extend(goals.map(|goal| Clause { role: ClauseRole::Called, ..goal }));
     }
     outcome
 }
