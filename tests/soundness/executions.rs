@@ -12,7 +12,6 @@ use itertools::Itertools;
 
 use super::generate::{WINDOW, generate};
 use super::model::{Model, models};
-use super::oracle::Oracle;
 use super::pipeline::{for_each_seed, seeds, solver, typed, verify};
 use super::semantics::Semantics;
 
@@ -134,13 +133,10 @@ fn generated_specs_stay_safe_under_their_lock_plans() {
         let warned = codes.any(|code| code == "partial-effect" || code.starts_with("equals"));
         let coordination = tokens.coordination.filter(|_| !warned)?;
         let models = models(&spec, &WINDOW);
-        let oracle = Oracle(models.iter().map(|model| Semantics::new(&spec, model)).collect());
-        if generated.text.contains("@equals") && !oracle.effects_respect_equals() {
-            return None;
-        }
+        let models = models.iter().map(|model| Semantics::new(&spec, model)).collect_vec();
         let rng = &mut Rng::with_seed(seed);
         let (mut concurrent, mut locks_matter) = (0, false);
-        for semantics in oracle.0.iter().cycle().take(100) {
+        for semantics in models.iter().cycle().take(100) {
             let Some(&start) = rng.choice(&semantics.valid) else { continue };
             let result = execute(semantics, &coordination, start, rng);
             concurrent +=

@@ -108,19 +108,14 @@ impl<'a> Oracle<'a> {
         })
     }
 
-    /// Whether equal states agree on the invariant and on every precondition.
+    /// Whether equal states agree on the invariant and on every precondition, and stay equal under every effect.
     pub fn equals_is_congruence(&self) -> bool {
         self.twins().all(|(model, s, t)| {
-            model.is_valid(t)
-                && model.model.calls.ids().all(|call| model.can_start(call, s) == model.can_start(call, t))
-        })
-    }
-
-    /// Whether every effect takes equal states to equal states.
-    pub fn effects_respect_equals(&self) -> bool {
-        self.twins().filter(|&(model, _, t)| model.is_valid(t)).all(|(model, s, t)| {
-            let mut calls = model.model.calls.ids().filter(|&call| model.can_start(call, s));
-            calls.all(|call| all_equal(model, &model.successors(call, s), &model.successors(call, t)))
+            let agree = |call| match [s, t].map(|state| model.can_start(call, state)) {
+                [true, true] => all_equal(model, &model.successors(call, s), &model.successors(call, t)),
+                [one, other] => one == other,
+            };
+            model.is_valid(t) && model.model.calls.ids().all(agree)
         })
     }
 

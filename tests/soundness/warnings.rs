@@ -34,3 +34,12 @@ fn a_coarse_equivalence_that_nothing_sees_through_is_not_reported() {
     assert!(warnings("(@this >= 0) == (@other >= 0)", "n >= 0", "n >= 0").is_empty());
     assert!(warnings("@this == @other", "n >= 0", "n > 3").is_empty());
 }
+
+/// Two concurrent writes leave `hidden` different, which counts as converged until `show` copies it.
+#[test]
+fn an_effect_that_tells_equal_states_apart_is_reported() {
+    let spec = "
+        @variables var hidden: int; var shown: bool; @equals int @as true; @invariant true;
+        @operations procedure write(n: int) { hidden := n; } procedure show() { shown := hidden == 1; }";
+    assert_eq!(check(spec, &[]).codes(), ["equals-congruence"]);
+}
