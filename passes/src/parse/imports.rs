@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use cec_ir_spec::ast::{Ast, Name};
 use cec_ir_spec::diagnostic::Diagnostic;
 use cec_ir_spec::source::{Source, Span};
+use itertools::Itertools;
 
 use super::token::{Kind, Token};
 use super::{lexer, read};
@@ -62,6 +63,18 @@ pub(super) fn resolve(ast: &mut Ast, library: &[Source], errors: &mut Vec<Diagno
             wanted.extend(module.contents.imports.iter().cloned());
             ast.modules.push(module);
         }
+    }
+}
+
+/// Adds to `error` the import that would declare `name` as a `keyword`, if a built-in module does.
+pub(crate) fn suggest_import(error: Diagnostic, keyword: &str, name: &str) -> Diagnostic {
+    let declares = |text: &str| {
+        let words = lexer::tokens(text).map(|token| &text[token.start..token.end]);
+        words.tuple_windows().any(|pair: (&str, &str)| pair == (keyword, name))
+    };
+    match BUILT_IN.iter().find(|(_, text)| declares(text)) {
+        Some((module, _)) => error.help(format!("a built-in module has it: add `@import {module};`")),
+        None => error,
     }
 }
 

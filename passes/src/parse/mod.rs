@@ -20,6 +20,7 @@ use cec_ir_spec::ast::{Ast, ExprId};
 use cec_ir_spec::diagnostic::{Diagnostic, Rejection};
 use cec_ir_spec::source::{Source, SourceId};
 
+pub(crate) use self::imports::suggest_import;
 pub(crate) use self::lexer::one_line;
 pub(crate) use self::mistakes::unsupported;
 use self::parser::{Parser, Text};

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::checker::{Checked, Checker, all, counted};
 use super::expr::Typed;
 use super::shape::{self, Substitution};
+use crate::parse::suggest_import;
 use crate::spelling::suggest;
 
 impl Checker<'_> {
@@ -112,7 +113,8 @@ impl Checker<'_> {
             error.help(format!("to read a map, write `{text}[...]`"))
         } else {
             let error = error.help("declare it, or import its module");
-            suggest(error, text, self.functions.keys().map(String::as_str).chain(["old"]))
+            let error = suggest(error, text, self.functions.keys().map(String::as_str).chain(["old"]));
+            suggest_import(error, "function", text)
         }
     }
 

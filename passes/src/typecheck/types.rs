@@ -8,7 +8,7 @@ use cec_ir_spec::typed::{Synonym, Type, TypeDeclarationId, TypeId, TypeParameter
 use super::checker::{Checked, Checker, all, counted};
 use super::shape::{self, Substitution};
 use crate::limits::{self, MAX_RANGE};
-use crate::parse::unsupported;
+use crate::parse::{suggest_import, unsupported};
 use crate::spelling::suggest;
 
 /// What the name of a declared type stands for.
@@ -162,6 +162,7 @@ impl<'a> Checker<'a> {
         } else {
             let error = Diagnostic::error("unknown-name", format!("unknown type `{}`", name.text))
                 .help(format!("declare it with `type {};`, or import its module", name.text));
+            let error = suggest_import(error, "type", &name.text);
             let declared = self.type_names.keys().map(String::as_str);
             suggest(
                 error,

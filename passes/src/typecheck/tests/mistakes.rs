@@ -15,6 +15,11 @@ fn misspelt_names_get_suggestions() {
 }
 
 #[test]
+fn a_name_from_a_built_in_module_suggests_its_import() {
+    check("var s: Gset; axiom setIn(1, 2);", &[("Gset", "`@import Gset;`"), ("setIn", "`@import Set;`")]);
+}
+
+#[test]
 fn a_broken_declaration_is_reported_once() {
     check(
         "var x: T; function f(a: U): int; @invariant x > f(1);",
