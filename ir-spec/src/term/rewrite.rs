@@ -19,6 +19,11 @@ impl Terms {
         symbols.filter(|&symbol| seen.insert(symbol)).collect()
     }
 
+    /// Whether a recursive function occurs in `roots`.
+    pub fn is_recursive(&self, roots: &[TermId]) -> bool {
+        self.symbols_in(roots).into_iter().any(|symbol| self[symbol].definition.is_some())
+    }
+
     /// The symbol that `term` applies, if it is an application.
     pub fn head(&self, term: TermId) -> Option<SymbolId> {
         match self[term].op {

@@ -55,6 +55,7 @@ pub(super) fn minimal(
             }
         }
     }
-    let clauses = parts.into_iter().flat_map(|(clauses, _)| clauses).unique_by(|clause| clause.span);
+    let clauses =
+        parts.into_iter().flat_map(|(clauses, _)| clauses).unique_by(|clause| (clause.span, &clause.text));
     Ok(clauses.cloned().collect())
 }

@@ -9,10 +9,10 @@ use itertools::Itertools;
 use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
-use super::goal::Target;
+use super::goal::{Derived, Target};
 use crate::encode::{Encoder, Family, Root};
 use crate::evaluate::{Atom, Key, Owner, World};
-use crate::solve::finite::{Finite, Scope};
+use crate::solve::finite::{Finite, Scope, fits_table};
 use crate::solve::guess::Guessed;
 use crate::solver::{Problem, Solver};
 
@@ -24,6 +24,8 @@ struct Cell {
     /// The symbol that names its family.
     family: SymbolId,
     keys: Vec<TermId>,
+    /// Whether its numeric keys are the row numbers of a table.
+    has_rows: bool,
     value: TermId,
 }
 
@@ -34,63 +36,45 @@ pub(super) fn least_world(
     scope: &Scope,
     solver: &Solver,
 ) -> Option<(World, Hint)> {
-    // A symbol of its own for each derived family makes it a table too, or rules the model out.
     let terms = &mut encoder.terms;
     let mut formulas = variant.formulas.clone();
-    let mut copies = Vec::new();
-    for derived in &target.derived {
-        let Definition { parameters, body } = &derived.value;
-        let body = terms.expand(*body, &variant.definitions);
-        let copy = match terms.head(body) {
-            Some(symbol) if terms[body].operands == *parameters => symbol,
-            _ => {
-                let copy = terms.declare(
-                    "copy".to_owned(),
-                    terms[derived.family].parameters.clone(),
-                    terms[body].sort,
-                );
-                let cell = terms.apply(copy, parameters.clone());
-                let equation = terms.equal(cell, body);
-                formulas.push(terms.forall(parameters, equation));
-                copy
-            }
-        };
-        copies.push((derived.family, copy));
-    }
-    let mut others =
-        target.clauses.iter().map(|&(_, clause)| terms.expand(clause, &variant.definitions)).collect_vec();
-    others.extend(copies.iter().map(|&(_, copy)| terms.opaque(copy).body));
-    let mut free = terms.symbols_in(&[formulas.as_slice(), &others].concat());
+    let sources = target
+        .derived
+        .iter()
+        .map(|derived| source(terms, derived, variant, scope, &mut formulas))
+        .collect_vec();
+    let clauses = target.clauses.iter().map(|&(_, clause)| terms.expand(clause, &variant.definitions));
+    let others = clauses.chain(sources.iter().map(|source| source.value.body)).collect_vec();
     let finite = Finite::new(terms, &formulas, &others, scope)?;
+    let (clauses, narrowed) = finite.others.split_at(target.clauses.len());
 
+    let mut free = terms.symbols_in(&[formulas, others].concat());
     free.retain(|&symbol| encoder.family(symbol).is_some() && encoder.terms[symbol].definition.is_none());
     free.sort_by_cached_key(|&symbol| encoder.family(symbol).map(|family| rank(target, family)));
     let terms = &mut encoder.terms;
-    let cells_of = |terms: &mut Terms, (family, symbol)| -> Option<Vec<Cell>> {
-        let all = finite.cells(terms, symbol)?;
-        Some(
-            all.into_iter()
-                .map(|keys| Cell { family, value: terms.apply(symbol, keys.clone()), keys })
-                .collect(),
-        )
-    };
-    let mut cells = Vec::new();
-    let mut objectives = Vec::new();
+    let (mut cells, mut objectives, mut sampled) =
+        (Vec::new(), Vec::new(), variant.definitions.keys().copied().collect_vec());
     for &symbol in &free {
-        let own = cells_of(terms, (symbol, symbol))?;
+        let own = cells_of(terms, &finite, symbol, symbol)?;
         // Last cells first: the last row of a table is its default, so what is not zero is an early entry.
         objectives.extend(own.iter().rev().flat_map(|cell| preferences(terms, scope, cell.value)));
-        if copies.iter().all(|&(family, _)| family != symbol) {
+        if sources.iter().all(|source| source.family != symbol) {
+            sampled.extend((!finite.is_table(symbol)).then_some(symbol));
             cells.extend(own);
         }
     }
-    for &copy in &copies {
-        cells.extend(cells_of(terms, copy)?);
+    for (source, &body) in sources.iter().zip(narrowed) {
+        let mut own = cells_of(terms, &finite, source.family, source.symbol.unwrap_or(source.family))?;
+        if source.symbol.is_none() {
+            own.iter_mut()
+                .for_each(|cell| cell.value = terms.substitute(body, &source.value.parameters, &cell.keys));
+        }
+        sampled.extend(source.symbol.is_none_or(|symbol| !finite.is_table(symbol)).then_some(source.family));
+        cells.extend(own);
     }
     let numeric_keys = finite.keys.values().flatten().copied().collect_vec();
     objectives.extend(&numeric_keys);
 
-    let clauses = &finite.others[..target.clauses.len()];
     let asked = cells
         .iter()
         .map(|cell| cell.value)
@@ -99,9 +83,7 @@ pub(super) fn least_world(
         .unique()
         .collect_vec();
     let wanted = asked.iter().map(|&term| as_number(terms, scope, term)).collect();
-    let symbols = terms.symbols_in(&finite.formulas);
-    let determined =
-        scope.keys.is_some() && symbols.iter().all(|&s| finite.is_table(s) || terms[s].parameters.is_empty());
+    let determined = sampled.is_empty() && scope.keys.is_some();
     let problem = Problem { formulas: finite.formulas.clone(), objectives, wanted, determined };
     let values = asked
         .into_iter()
@@ -109,26 +91,57 @@ pub(super) fn least_world(
         .filter_map(|(term, value)| Some((term, value?)));
     let mut reader =
         Reader { encoder, target, finite: &finite, values: values.collect(), world: World::default() };
-
-    let sampled = free
-        .iter()
-        .map(|&symbol| (symbol, symbol))
-        .chain(copies)
-        .filter(|&(_, symbol)| !finite.is_table(symbol));
-    for family in sampled.map(|(family, _)| family).chain(variant.definitions.keys().copied()) {
-        reader.mark_partial(family);
-    }
-    for cell in &cells {
-        if reader.store(cell).is_none() {
-            reader.mark_partial(cell.family);
-        }
-    }
+    sampled.extend(cells.iter().filter(|cell| reader.store(cell).is_none()).map(|cell| cell.family));
+    sampled.into_iter().for_each(|family| reader.mark_partial(family));
     let is = |wanted: fn(Option<&Number>) -> bool| {
         clauses.iter().position(|clause| wanted(reader.values.get(clause)))
     };
     let broken =
         is(|value| value.is_some_and(|value| value.0.is_zero())).or_else(|| is(|value| value.is_none()));
     Some((reader.finish(scope), broken.map(|position| target.clauses[position].0)))
+}
+
+/// Where the cells of a derived family are read from.
+struct Source {
+    family: SymbolId,
+    /// A symbol with the same cells, if there can be one. Otherwise `value` is sampled.
+    symbol: Option<SymbolId>,
+    value: Definition,
+}
+
+/// A symbol of its own makes a derived family a table too, or rules the model out. `formulas` gets its equation.
+fn source(
+    terms: &mut Terms,
+    derived: &Derived,
+    variant: &Guessed,
+    scope: &Scope,
+    formulas: &mut Vec<TermId>,
+) -> Source {
+    let (family, parameters) = (derived.family, derived.value.parameters.clone());
+    let body = terms.expand(derived.value.body, &variant.definitions);
+    let (symbol, body) = match terms.head(body) {
+        Some(symbol) if terms[body].operands == parameters && terms[symbol].definition.is_none() => {
+            (Some(symbol), body)
+        }
+        _ if !fits_table(terms, family, scope) => (None, body),
+        _ => {
+            let copy = terms.declare("copy".to_owned(), terms[family].parameters.clone(), terms[body].sort);
+            let cell = terms.apply(copy, parameters.clone());
+            let equation = terms.equal(cell, body);
+            formulas.push(terms.forall(&parameters, equation));
+            (Some(copy), cell)
+        }
+    };
+    Source { family, symbol, value: Definition { parameters, body } }
+}
+
+fn cells_of(terms: &mut Terms, finite: &Finite, family: SymbolId, symbol: SymbolId) -> Option<Vec<Cell>> {
+    let (all, has_rows) = (finite.cells(terms, symbol)?, finite.is_table(symbol));
+    Some(
+        all.into_iter()
+            .map(|keys| Cell { family, value: terms.apply(symbol, keys.clone()), keys, has_rows })
+            .collect(),
+    )
 }
 
 /// Where `family` comes in the order of minimising: constants, arguments, then the states in turn.
@@ -205,7 +218,7 @@ impl Reader<'_, '_> {
     /// Puts `cell` in the world; `None` if the model has no value for it.
     fn store(&mut self, cell: &Cell) -> Option<()> {
         let (family, owner) = (self.encoder.family(cell.family)?.clone(), self.owner(cell.family)?);
-        let is_table = self.encoder.terms.head(cell.value).is_some_and(|symbol| self.finite.is_table(symbol));
+
         let (mut keys, mut arguments) = (Vec::new(), cell.keys.iter());
         for slot in &family.path {
             if let Some(field) = slot.field {
@@ -219,11 +232,12 @@ impl Reader<'_, '_> {
                 Op::Element(index) if *index < split => return Some(()),
                 Op::Element(index) => Key::Is(Atom::Element(slot.ty, *index)),
                 Op::Bool(value) => Key::Is(Atom::Bool(*value)),
-                Op::Number(row) if is_table => match self.finite.keys.get(&node.sort)?.get(row.0.to_usize()?)
-                {
-                    Some(key) => Key::Is(Self::atom(slot.ty, self.values.get(key)?)?),
-                    None => Key::Other(slot.ty),
-                },
+                Op::Number(row) if cell.has_rows => {
+                    match self.finite.keys.get(&node.sort)?.get(row.0.to_usize()?) {
+                        Some(key) => Key::Is(Self::atom(slot.ty, self.values.get(key)?)?),
+                        None => Key::Other(slot.ty),
+                    }
+                }
                 _ => Key::Is(Self::atom(slot.ty, self.values.get(&argument)?)?),
             });
         }

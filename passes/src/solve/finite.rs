@@ -48,6 +48,18 @@ pub(crate) fn size_range(terms: &Terms, sort: SortId) -> (u32, u32) {
     }
 }
 
+/// Whether `symbol` can be a table within `scope`, going by its sorts.
+pub(crate) fn fits_table(terms: &Terms, symbol: SymbolId, scope: &Scope) -> bool {
+    let symbol = &terms[symbol];
+    symbol.definition.is_none()
+        && !symbol
+            .parameters
+            .iter()
+            .chain([&symbol.result])
+            .any(|&sort| matches!(terms[sort], Sort::Array(..)))
+        && (scope.keys.is_some() || !symbol.parameters.iter().any(|&sort| is_numeric(sort)))
+}
+
 fn is_numeric(sort: SortId) -> bool {
     sort == SortId::INT || sort == SortId::REAL
 }
@@ -222,16 +234,9 @@ fn tables(terms: &Terms, symbols: &[SymbolId], scope: &Scope) -> FxHashSet<Symbo
     let bodies =
         symbols.iter().filter_map(|&symbol| Some(terms[symbol].definition.as_ref()?.body)).collect_vec();
     let in_definitions = terms.symbols_in(&bodies);
-    let can_be_table = |id: &SymbolId| {
-        let symbol = &terms[*id];
-        let has_rows = symbol.parameters.iter().any(|&sort| is_numeric(sort));
-        symbol.definition.is_none()
-            && !symbol
-                .parameters
-                .iter()
-                .chain([&symbol.result])
-                .any(|&sort| matches!(terms[sort], Sort::Array(..)))
-            && (!has_rows || (scope.keys.is_some() && !in_definitions.contains(id)))
+    let can_be_table = |&symbol: &SymbolId| {
+        let has_rows = terms[symbol].parameters.iter().any(|&sort| is_numeric(sort));
+        fits_table(terms, symbol, scope) && !(has_rows && in_definitions.contains(&symbol))
     };
     symbols.iter().copied().filter(can_be_table).collect()
 }

@@ -90,5 +90,9 @@ fn guess(terms: &mut Terms, symbol: SymbolId, axioms: impl Iterator<Item = TermI
         let fits = terms.substitute(condition, &[call], &[value]);
         terms.ite(fits, value, otherwise)
     })?;
-    Some(Definition { parameters, body })
+    // One point is left to the solver, for a failure that the guess itself would hide.
+    let point = parameters.iter().map(|&p| terms.fresh_constant("point", terms[p].sort)).collect_vec();
+    let (here, value) =
+        (terms.all_equal(&parameters, &point), terms.fresh_constant("value", terms[body].sort));
+    Some(Definition { body: terms.ite(here, value, body), parameters })
 }

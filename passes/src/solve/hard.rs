@@ -131,7 +131,7 @@ fn reason(terms: &Terms, formulas: &[TermId], solver: &Solver) -> Reason {
         Op::Div | Op::Mod | Op::Divide => unknown(&terms[term].operands[1]),
         _ => false,
     };
-    if parts.iter().filter_map(|&term| terms.head(term)).any(|symbol| terms[symbol].definition.is_some()) {
+    if terms.is_recursive(formulas) {
         Reason::Recursion
     } else if parts.iter().any(nonlinear) {
         Reason::Nonlinear

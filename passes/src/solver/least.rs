@@ -14,7 +14,7 @@ use z3::ast::{Bool, Dynamic, Int};
 use z3::{Model, SatResult};
 
 use super::backend::{self, Backend};
-use super::session::is_recursive;
+
 use super::{Effort, Solver, cache};
 
 /// Checks for one model. When they run out, the model so far stands.
@@ -44,32 +44,51 @@ impl Solver {
         }
         let roots = [&problem.formulas, &problem.objectives, &problem.wanted].map(Vec::as_slice).concat();
         let mut found = None;
-        if problem.determined && !is_recursive(terms, &roots) {
-            found = self.minimise(&mut Backend::standing(self.budget(Effort::Quick)?), terms, problem);
+        if problem.determined && !terms.is_recursive(&roots) {
+            found = self.minimise(
+                &mut Backend::standing(self.budget(Effort::Quick)?),
+                terms,
+                problem,
+                &problem.objectives,
+            );
         }
         // Any but the least model depends on the context's history, so it is sought again in a new one.
         if !found.as_ref().is_some_and(|found| found.least)
             && let Some(budget) = self.budget(Effort::Moderate)
         {
-            found =
-                backend::with_fresh(budget, true, |backend| self.minimise(backend, terms, problem)).or(found);
+            let fresh = |incremental, objectives| {
+                backend::with_fresh(budget, incremental, |backend| {
+                    self.minimise(backend, terms, problem, objectives)
+                })
+            };
+            // Z3 is at its strongest when asked only once, so that is the last resort.
+            found = fresh(true, &problem.objectives).or(found).or_else(|| fresh(false, &[]));
         }
         let Found { values, decided, .. } = found?;
         if decided { self.cache.insert(key, Some(values)) } else { Some(values) }
     }
 
-    fn minimise(&self, backend: &mut Backend, terms: &Terms, problem: &Problem) -> Option<Found> {
+    fn minimise(
+        &self,
+        backend: &mut Backend,
+        terms: &Terms,
+        problem: &Problem,
+        objectives: &[TermId],
+    ) -> Option<Found> {
         backend.assert(terms, &problem.formulas);
+        // Z3 may never finish evaluating a recursive function, and cannot be interrupted at it.
+        let recursive = terms.is_recursive(&[problem.objectives.as_slice(), &problem.wanted].concat());
         let mut translate =
-            |list: &[TermId]| list.iter().map(|&term| backend.term(terms, term)).collect::<Vec<_>>();
-        let (objectives, wanted) = (translate(&problem.objectives), translate(&problem.wanted));
+            |&term: &TermId| (!recursive || !terms.is_recursive(&[term])).then(|| backend.term(terms, term));
+        let objectives: Vec<Dynamic> = objectives.iter().filter_map(&mut translate).collect();
+        let wanted: Vec<Option<Dynamic>> = problem.wanted.iter().map(translate).collect();
         let mut model = None;
         self.calls.fetch_add(1, Ordering::Relaxed);
         backend.check(&[], |solver| model = solver.get_model());
         let mut search =
             Search { solver: self, backend, model: model?, checks: 0, undecided: 0, least: true };
         objectives.iter().for_each(|objective| search.minimise(objective));
-        let values = wanted.iter().map(|term| search.value(term).map(Number)).collect();
+        let values = wanted.iter().map(|term| search.value(term.as_ref()?).map(Number)).collect();
         Some(Found { values, least: search.least && search.undecided == 0, decided: search.undecided == 0 })
     }
 }

@@ -26,10 +26,6 @@ pub(crate) struct Session<'a> {
     backend: Option<Backend>,
 }
 
-pub(super) fn is_recursive(terms: &Terms, roots: &[TermId]) -> bool {
-    terms.symbols_in(roots).into_iter().any(|symbol| terms[symbol].definition.is_some())
-}
-
 impl Solver {
     /// Whether `formulas` can hold together.
     pub(crate) fn ask(&self, terms: &Terms, formulas: &[TermId], effort: Effort) -> Answer {
@@ -77,7 +73,7 @@ impl<'a> Session<'a> {
         effort: Effort,
     ) -> Option<Stored> {
         let (solver, base) = (self.solver, self.base.as_slice());
-        let recursive = is_recursive(terms, &[base, extra, observed].concat());
+        let recursive = terms.is_recursive(&[base, extra, observed].concat());
         if !recursive && matches!(effort, Effort::Quick | Effort::Moderate) {
             let budget = solver.budget(Effort::Quick)?;
             let backend = self.backend.get_or_insert_with(|| {

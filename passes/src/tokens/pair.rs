@@ -109,9 +109,9 @@ impl<'a, 's> Pair<'a, 's> {
             .chain([&mut given]);
         let background = encoder.finish(all);
         base.extend(background);
-        // A model gives no value to a quantified formula, but it does to a name for one.
+        // A model gives no value to a quantified or recursive formula, but it does to a name for one.
         for atom in &mut atoms {
-            if encoder.terms.has_bound(*atom) {
+            if encoder.terms.has_bound(*atom) || encoder.terms.is_recursive(&[*atom]) {
                 let name = encoder.terms.fresh_constant("relation", SortId::BOOL);
                 base.push(encoder.terms.equal(name, std::mem::replace(atom, name)));
             }

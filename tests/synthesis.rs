@@ -1,0 +1,121 @@
+//! Restrictions are the weakest that disequalities can express.
+
+use serde_json::json;
+
+use crate::run::{Folder, check, list};
+
+#[track_caller]
+fn needs(spec: &str, pair: &str, clauses: &[&str]) {
+    let run = check(spec, &[]).exits(1);
+    assert_eq!(run.restrictions()[pair], clauses);
+    assert!(list(&run.json()["restrictions"]).iter().all(|restriction| restriction["weakest"] == true));
+}
+
+/// `a1, …, a8`, with each name put through `each`.
+fn eight(each: impl Fn(String) -> String, separator: &str) -> String {
+    (1..=8).map(|n| each(format!("a{n}"))).collect::<Vec<_>>().join(separator)
+}
+
+#[test]
+fn eight_parameters_that_must_all_collide_give_one_clause() {
+    let keys = eight(|name| name, ", ");
+    let spec = format!(
+        "type K; var used: [{}]bool; procedure take({keys}: K) requires !used[{keys}]; {{ used[{keys}] := true; }}",
+        eight(|_| "K".to_owned(), ", ")
+    );
+    let clause: Vec<String> = (1..=8).map(|n| format!("@{n} != @{}", n + 8)).collect();
+    needs(&spec, "take take", &[&clause.join(" || ")]);
+}
+
+#[test]
+fn eight_parameters_of_which_any_may_collide_give_sixty_four() {
+    let spec = format!(
+        "type K; var used: [K]bool; procedure take({}: K) requires {}; {{ {} }}",
+        eight(|name| name, ", "),
+        eight(|name| format!("!used[{name}]"), " && "),
+        eight(|name| format!("used[{name}] := true;"), " "),
+    );
+    let clauses: Vec<String> = (1..=8).flat_map(|i| (9..=16).map(move |j| format!("@{i} != @{j}"))).collect();
+    needs(&spec, "take take", &clauses.iter().map(String::as_str).collect::<Vec<_>>());
+}
+
+#[test]
+fn an_equality_that_the_preconditions_imply_is_left_out() {
+    let spec = "type Doc; type User; var owner: [Doc]User; var sent: [Doc]bool;
+        procedure send(by: User, d: Doc) requires owner[d] == by && !sent[d]; { sent[d] := true; }";
+    needs(spec, "send send", &["@2 != @4"]);
+}
+
+#[test]
+fn a_clause_comes_with_its_mirror_image() {
+    let spec = "type K; var gone: [K]bool;
+        procedure replace(kept: K, dropped: K) requires !gone[kept]; { gone[dropped] := true; }";
+    needs(spec, "replace replace", &["@1 != @4", "@2 != @3"]);
+}
+
+#[test]
+fn both_directions_of_stability_and_commutativity_are_covered() {
+    let spec = "type K; var p, q: [K]bool; var r: [K]int;
+        procedure one(x, y, z: K) requires !p[x]; { q[y] := true; r[z] := 1; }
+        procedure two(x, y, z: K) requires !q[y]; { p[x] := true; r[z] := 2; }";
+    needs(spec, "one two", &["@1 != @4", "@2 != @5", "@3 != @6"]);
+}
+
+#[test]
+fn false_comes_with_its_reason() {
+    let spec = "type K; var left: int; procedure take(k: K) requires left > 0; { left := left - 1; }";
+    let run = check(spec, &[]).exits(1);
+    assert_eq!(run.restrictions()["take take"], ["false"]);
+    assert_eq!(
+        run.json()["restrictions"][0]["reason"],
+        "one `take` can break the precondition of another even when all their arguments differ: they meet in `left`"
+    );
+}
+
+#[test]
+fn a_synthesised_restriction_adds_to_the_given_one() {
+    let folder = Folder::new();
+    let spec = "type K; var p, q: [K]bool; procedure take(x, y: K) requires !p[x] && !q[y]; { p[x] := true; q[y] := true; }";
+    let given = json!([{"operation1": "take", "operation2": "take", "restrictions": ["@1 != @3"]}]);
+    folder.write("a.spec", spec).write("r.json", given.to_string());
+    let run = folder.run(["a.spec", "--restrictions", "r.json", "--format", "json"]).exits(1);
+    assert_eq!(run.restrictions()["take take"], ["@2 != @4"]);
+}
+
+#[test]
+fn an_undecided_pair_gets_a_proved_restriction_that_may_not_be_the_weakest() {
+    // Only for equal keys does stability hang on whether a sum of two cubes can be a cube.
+    let spec = "type K; var x: [K]int; @invariant forall k: K :: x[k] > 0;
+        procedure grow(k: K) { x[k] := x[k] + 1; }
+        procedure need(k: K, y, z: int) requires y > 0 && z > 0
+          && (x[k] == 1 || x[k] * x[k] * x[k] + y * y * y != z * z * z); { }";
+    let run = check(spec, &["--timeout", "10"]).exits(3);
+    assert_eq!(run.restrictions()["grow need"], ["@1 != @2"]);
+    assert_eq!(run.json()["restrictions"][0]["weakest"], false);
+}
+
+#[test]
+fn a_relation_that_lets_nothing_more_through_is_not_added() {
+    let spec = "type P; var used: [P]bool;
+        procedure join(a, b: P) requires a != b && !used[a] && !used[b]; { used[a] := true; used[b] := true; }";
+    let run = check(spec, &["--plugin", "order"]).exits(1);
+    assert_eq!(run.restrictions()["join join"], ["@1 != @3", "@1 != @4", "@2 != @3", "@2 != @4"]);
+}
+
+#[test]
+fn relations_are_conjoined_where_no_single_one_is_enough() {
+    let spec = "type K; type V; var p, q: [K]V; procedure put(k: K, a, b: V) { p[k] := a; q[k] := b; }";
+    let run = check(spec, &["--plugin", "order"]).exits(1);
+    assert_eq!(run.restrictions()["put put"], ["@1 != @4 || (@2 == @5 && @3 == @6)"]);
+}
+
+#[test]
+fn arguments_that_play_no_part_do_not_widen_the_search() {
+    let spec = "var sold: [int]bool;
+        procedure sell(from, to, a, b, c, d, e, f: int)
+          requires from < to && (forall seat: int :: from <= seat && seat < to ==> !sold[seat]);
+          { sold := (lambda seat: int :: sold[seat] || (from <= seat && seat < to)); }";
+    let run = check(spec, &["--plugin", "order"]).exits(1);
+    assert_eq!(run.restrictions()["sell sell"], ["@2 <= @9 || @10 <= @1"]);
+    assert_eq!(run.json()["restrictions"][0]["weakest"], true);
+}
