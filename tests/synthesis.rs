@@ -62,6 +62,26 @@ fn both_directions_of_stability_and_commutativity_are_covered() {
 }
 
 #[test]
+fn alternating_quantifiers_do_not_make_it_stronger() {
+    let spec = "type A; type B; var link: [A, B]bool; var a: [A]bool; var b: [B]bool;
+        @invariant forall x: A :: a[x] ==> (exists y: B :: link[x, y] && b[y]);
+        @invariant forall y: B :: b[y] ==> (exists x: A :: link[x, y] && a[x]);
+        procedure join(x: A, y: B) { link[x, y], a[x], b[y] := true, true, true; }
+        procedure part(x: A, y: B)
+          requires (exists z: B :: z != y && link[x, z] && b[z]) && (exists w: A :: w != x && link[w, y] && a[w]);
+          { link[x, y] := false; }";
+    needs(spec, "join part", &["@1 != @3 || @2 != @4"]);
+}
+
+#[test]
+fn a_recursive_sum_gets_a_replayed_counterexample_and_the_weakest_restriction() {
+    let spec = "@import Gcounter; axiom replicas == 3; var c: Gcounter; @invariant value(c) <= 10;
+        procedure tick(r: int) modifies c; requires value(c) < 10 && 0 <= r && r < 3; ensures inc(c, old(c), r);";
+    assert_eq!(check(spec, &[]).check("stability tick tick")["counterexample"]["replayed"], true);
+    needs(spec, "tick tick", &["false"]);
+}
+
+#[test]
 fn false_comes_with_its_reason() {
     let spec = "type K; var left: int; procedure take(k: K) requires left > 0; { left := left - 1; }";
     let run = check(spec, &[]).exits(1);

@@ -13,7 +13,7 @@ use super::goal::{Derived, Target};
 use crate::encode::{Encoder, Family, Root};
 use crate::evaluate::{Atom, Key, Owner, World};
 use crate::solve::finite::{Finite, Scope, fits_table};
-use crate::solve::guess::Guessed;
+use crate::solve::models::Strengthened;
 use crate::solver::{Problem, Solver};
 
 /// The goal and the clause of it that the solver takes to be false.
@@ -32,7 +32,7 @@ struct Cell {
 pub(super) fn least_world(
     encoder: &mut Encoder<'_>,
     target: &Target,
-    variant: &Guessed,
+    variant: &Strengthened,
     scope: &Scope,
     solver: &Solver,
 ) -> Option<(World, Hint)> {
@@ -51,9 +51,11 @@ pub(super) fn least_world(
     let mut free = terms.symbols_in(&[formulas, others].concat());
     free.retain(|&symbol| encoder.family(symbol).is_some() && encoder.terms[symbol].definition.is_none());
     free.sort_by_cached_key(|&symbol| encoder.family(symbol).map(|family| rank(target, family)));
+    let is_guess =
+        |symbol: &SymbolId| encoder.family(*symbol).is_some() && encoder.terms[*symbol].definition.is_none();
+    let mut sampled = variant.definitions.keys().copied().filter(is_guess).collect_vec();
     let terms = &mut encoder.terms;
-    let (mut cells, mut objectives, mut sampled) =
-        (Vec::new(), Vec::new(), variant.definitions.keys().copied().collect_vec());
+    let (mut cells, mut objectives) = (Vec::new(), Vec::new());
     for &symbol in &free {
         let own = cells_of(terms, &finite, symbol, symbol)?;
         // Last cells first: the last row of a table is its default, so what is not zero is an early entry.
@@ -113,7 +115,7 @@ struct Source {
 fn source(
     terms: &mut Terms,
     derived: &Derived,
-    variant: &Guessed,
+    variant: &Strengthened,
     scope: &Scope,
     formulas: &mut Vec<TermId>,
 ) -> Source {

@@ -5,14 +5,14 @@
 
 use cec_ir_spec::term::{SortId, TermId, Terms};
 use indexmap::IndexMap;
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use super::goal::Target;
 use super::read::{self, Hint};
 use crate::encode::Encoder;
 use crate::evaluate::World;
 use crate::solve::finite::{Finite, Scope, size_range};
-use crate::solve::guess::{self, Guessed};
+use crate::solve::models::{Strengthened, strengthen};
 use crate::solver::{Answer, Effort, Session, Solver};
 
 /// Values of each type beyond its unique constants. Nearly every counterexample is within these.
@@ -24,33 +24,37 @@ const MAX_SPARE: u32 = 24;
 
 pub(super) fn search(encoder: &mut Encoder<'_>, target: &Target, solver: &Solver) -> Option<(World, Hint)> {
     let roots = target.roots();
-    let plain = Guessed { formulas: target.formulas.clone(), definitions: Default::default() };
-    let guessed = guess::apply(&mut encoder.terms, &target.formulas);
-    let variants = [Some(&plain), guessed.as_ref()].into_iter().flatten().collect_vec();
+    let plain = Strengthened { formulas: target.formulas.clone(), definitions: Default::default() };
+    let strengthened = strengthen(&mut encoder.terms, &target.formulas, &roots[target.formulas.len()..]);
+    let mut variants = [Some(&plain), strengthened.as_ref()].into_iter().flatten().collect_vec();
+    // Unfolding loses nothing but depth, whereas a guessed function cannot be replayed.
+    if encoder.terms.is_recursive(&roots) {
+        variants.reverse();
+    }
     let mut tried = Vec::new();
-    let mut attempt = |encoder: &mut Encoder<'_>, scope: Scope| {
-        variants.iter().find_map(|variant| {
-            let mut probe = Probe { terms: &mut encoder.terms, formulas: &variant.formulas, solver };
-            let scope = probe.without_idle_keys(scope.clone());
-            if tried.contains(&(variant.definitions.len(), scope.clone())) {
-                return None;
-            }
-            tried.push((variant.definitions.len(), scope.clone()));
-            let scope = probe.has_model(&scope).then(|| probe.shrink(scope))?;
-            read::least_world(encoder, target, variant, &scope, solver)
-        })
+    let mut attempt = |encoder: &mut Encoder<'_>, variant: &Strengthened, scope: &Scope| {
+        let mut probe = Probe { terms: &mut encoder.terms, formulas: &variant.formulas, solver };
+        let scope = probe.without_idle_keys(scope.clone());
+        if tried.contains(&(variant.definitions.len(), scope.clone())) {
+            return None;
+        }
+        tried.push((variant.definitions.len(), scope.clone()));
+        let scope = probe.has_model(&scope).then(|| probe.shrink(scope))?;
+        read::least_world(encoder, target, variant, &scope, solver)
     };
     let small = FIRST_SIZES.map(|spare| Scope::uniform(&encoder.terms, &roots, spare));
-    if let Some(found) = small.iter().find_map(|scope| attempt(encoder, scope.clone())) {
+    if let Some(found) =
+        iproduct!(&variants, &small).find_map(|(variant, scope)| attempt(encoder, variant, scope))
+    {
         return Some(found);
     }
-    let formulas = &variants.last()?.formulas;
+    let formulas = &strengthened.as_ref().unwrap_or(&plain).formulas;
     let sizes = least_sizes(&mut encoder.terms, formulas, &small[0], solver);
     let larger = Scope::uniform(&encoder.terms, &roots, 3).sizes;
     let sizes = sizes.into_iter().chain([larger]).collect_vec();
     let keys = KEY_COUNTS.into_iter().map(Some).chain([None]);
-    keys.cartesian_product(&sizes)
-        .find_map(|(keys, sizes)| attempt(encoder, Scope { sizes: sizes.clone(), keys }))
+    iproduct!(keys, &sizes, &variants)
+        .find_map(|(keys, sizes, variant)| attempt(encoder, variant, &Scope { sizes: sizes.clone(), keys }))
 }
 
 struct Probe<'a> {

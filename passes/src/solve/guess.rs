@@ -8,12 +8,6 @@ use cec_ir_spec::term::{Definition, Op, SortId, SymbolId, TermId, Terms};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-/// Formulas with the guesses filled in.
-pub(crate) struct Guessed {
-    pub(crate) formulas: Vec<TermId>,
-    pub(crate) definitions: FxHashMap<SymbolId, Definition>,
-}
-
 /// The quantified `formulas` that compare a function of numbers, at their variables, with a term of those alone.
 pub(super) fn candidates(terms: &Terms, formulas: &[TermId]) -> Vec<(SymbolId, TermId)> {
     let mut found = Vec::new();
@@ -51,16 +45,15 @@ fn comparisons(terms: &Terms, formula: TermId) -> Vec<(TermId, TermId, i64)> {
     found
 }
 
-/// `formulas` with a guess for each function that invites one; `None` if none does.
-pub(crate) fn apply(terms: &mut Terms, formulas: &[TermId]) -> Option<Guessed> {
+/// A guess for each function in `formulas` that invites one.
+pub(super) fn guesses(terms: &mut Terms, formulas: &[TermId]) -> FxHashMap<SymbolId, Definition> {
     let found = candidates(terms, formulas);
     let mut definitions = FxHashMap::default();
     for symbol in found.iter().map(|&(symbol, _)| symbol).unique() {
         let axioms = found.iter().filter(|&&(other, _)| other == symbol).map(|&(_, axiom)| axiom).unique();
         definitions.extend(guess(terms, symbol, axioms).map(|definition| (symbol, definition)));
     }
-    let formulas = formulas.iter().map(|&formula| terms.expand(formula, &definitions)).collect();
-    (!definitions.is_empty()).then_some(Guessed { formulas, definitions })
+    definitions
 }
 
 fn guess(terms: &mut Terms, symbol: SymbolId, axioms: impl Iterator<Item = TermId>) -> Option<Definition> {

@@ -5,12 +5,8 @@ use cec_ir_spec::term::{Op, TermId, Terms};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::finite::{Finite, Scope};
-use super::guess;
+use super::{guess, models};
 use crate::solver::{self, Answer, Effort, Key, Solver};
-
-/// The sizes at which a finite model is sought where Z3 finds none by itself.
-const SMALL_SCOPES: [u32; 3] = [1, 2, 3];
 
 pub(super) struct Question {
     pub(super) formulas: Vec<TermId>,
@@ -55,9 +51,10 @@ pub(super) fn answer_all(terms: &Terms, questions: &[Question], solver: &Solver)
         || (),
         |(), &index| {
             let question = distinct[index].0;
-            let needs_guess =
-                question.expects_model && !guess::candidates(terms, &question.formulas).is_empty();
-            if needs_guess { None } else { decided(&solver.ask(terms, &question.formulas, Effort::Quick)) }
+            let formulas = &question.formulas;
+            let needs_help = question.expects_model
+                && (terms.is_recursive(formulas) || !guess::candidates(terms, formulas).is_empty());
+            if needs_help { None } else { decided(&solver.ask(terms, &question.formulas, Effort::Quick)) }
         },
     );
     easy.into_iter()
@@ -99,25 +96,13 @@ fn decided(answer: &Answer) -> Option<bool> {
     }
 }
 
-/// Tries everything on one query. A model of a strengthened query is a model, but its lack says nothing.
+/// Tries everything on one query.
 fn insist(terms: &mut Terms, question: &Question, solver: &Solver, share: u32) -> Option<bool> {
-    let has_model = |terms: &Terms, formulas: &[TermId]| {
-        decided(&solver.ask(terms, formulas, Effort::Quick)) == Some(true)
-    };
-    let guessed = guess::apply(terms, &question.formulas);
-    if guessed.as_ref().is_some_and(|guessed| has_model(terms, &guessed.formulas)) {
+    if models::find(terms, &question.formulas, &[], solver).is_some() {
         return Some(true);
     }
     if let Some(answer) = decided(&solver.ask(terms, &question.formulas, Effort::Moderate)) {
         return Some(answer);
-    }
-    let formulas = guessed.map_or_else(|| question.formulas.clone(), |guessed| guessed.formulas);
-    for size in SMALL_SCOPES {
-        let scope = Scope::uniform(terms, &formulas, size);
-        if Finite::new(terms, &formulas, &[], &scope).is_some_and(|finite| has_model(terms, &finite.formulas))
-        {
-            return Some(true);
-        }
     }
     question.decisive.then(|| decided(&solver.ask(terms, &question.formulas, Effort::Full { share })))?
 }

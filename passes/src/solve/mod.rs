@@ -4,9 +4,11 @@
 //! for a strengthening of it. Everything else is unknown.
 
 pub(crate) mod finite;
-pub(crate) mod guess;
+mod guess;
 mod hard;
+pub(crate) mod models;
 mod points;
+mod unfold;
 
 use cec_ir_spec::check::{Consequence, Kind};
 use cec_ir_spec::obligations::{CheckId, Obligation, Obligations, Shortcut};

@@ -9,6 +9,7 @@ use super::Task;
 use crate::encode::{Encoded, Encoder, Place, Root, Style};
 use crate::obligations::slice::{self, Slicer};
 use crate::obligations::{commute, scenarios};
+use crate::solve::models;
 use crate::solver::{Answer, Effort, Session, Solver};
 
 /// A conjunction of atoms, by their positions.
@@ -41,6 +42,7 @@ pub(super) struct Pair<'a, 's> {
     faults: Vec<(Option<CallId>, TermId)>,
     /// The entries under review.
     given: TermId,
+    solver: &'a Solver,
     session: Session<'a>,
 }
 
@@ -116,7 +118,7 @@ impl<'a, 's> Pair<'a, 's> {
                 base.push(encoder.terms.equal(name, std::mem::replace(atom, name)));
             }
         }
-        Ok(Self { encoder, task, atoms, mirrors, faults, given, session: Session::new(solver, base) })
+        Ok(Self { encoder, task, atoms, mirrors, faults, given, solver, session: Session::new(solver, base) })
     }
 
     /// The positions of the atoms, less any that repeats an earlier one.
@@ -178,7 +180,20 @@ impl<'a, 's> Pair<'a, 's> {
             conditions.push(self.encoder.terms.or(faults));
         }
         let condition = self.encoder.terms.and(conditions);
-        match self.session.ask(&self.encoder.terms, &[condition], &self.atoms, Effort::Moderate) {
+        let terms = &mut self.encoder.terms;
+        let mut answer = self.session.ask(terms, &[condition], &self.atoms, Effort::Quick);
+        if answer == Answer::Unknown {
+            answer = match models::find(
+                terms,
+                &[self.session.base(), &[condition]].concat(),
+                &self.atoms,
+                self.solver,
+            ) {
+                Some(cell) => Answer::Sat(cell),
+                None => self.session.ask(terms, &[condition], &self.atoms, Effort::Moderate),
+            };
+        }
+        match answer {
             Answer::Sat(cell) => Ok(Some(cell)),
             Answer::Unsat => Ok(None),
             Answer::Unknown => Err(Undecided),

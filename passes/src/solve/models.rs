@@ -1,0 +1,67 @@
+//! Looks for a model where Z3 finds none by itself, by asking for one of a stronger formula.
+//!
+//! Such a model is a model of the query, but the lack of one says nothing.
+
+use cec_ir_spec::term::{Definition, SymbolId, TermId, Terms};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::finite::{Finite, Scope};
+use super::{guess, unfold};
+use crate::solver::{Answer, Effort, Session, Solver};
+
+/// Values of each type beyond its unique constants.
+const SMALL_SCOPES: [u32; 3] = [1, 2, 3];
+
+/// Formulas in which some functions have been given a meaning.
+pub(crate) struct Strengthened {
+    pub(crate) formulas: Vec<TermId>,
+    pub(crate) definitions: FxHashMap<SymbolId, Definition>,
+}
+
+/// `formulas` with recursive functions unfolded and axiomatised ones guessed; `None` if they have neither. The
+/// definitions may also be used in `others`.
+pub(crate) fn strengthen(terms: &mut Terms, formulas: &[TermId], others: &[TermId]) -> Option<Strengthened> {
+    let (mut definitions, demands) = unfold::unfold(terms, &[formulas, others].concat()).unwrap_or_default();
+    let unfolded =
+        formulas.iter().map(|&formula| terms.expand(formula, &definitions)).chain(demands).collect_vec();
+    let guesses = guess::guesses(terms, &unfolded);
+    for symbol in definitions.keys().copied().sorted() {
+        definitions
+            .entry(symbol)
+            .and_modify(|definition| definition.body = terms.expand(definition.body, &guesses));
+    }
+    let formulas = unfolded.into_iter().map(|formula| terms.expand(formula, &guesses)).collect_vec();
+    definitions.extend(guesses);
+    // A guess inside a definition that stays recursive would not be filled in.
+    (!definitions.is_empty() && !terms.is_recursive(&formulas))
+        .then_some(Strengthened { formulas, definitions })
+}
+
+/// The values of `observed` in a model of `formulas`, if one is found.
+pub(crate) fn find(
+    terms: &mut Terms,
+    formulas: &[TermId],
+    observed: &[TermId],
+    solver: &Solver,
+) -> Option<Vec<bool>> {
+    let ask = |terms: &Terms, formulas: Vec<TermId>, observed: &[TermId]| match Session::new(solver, formulas)
+        .ask(terms, &[], observed, Effort::Quick)
+    {
+        Answer::Sat(values) => Some(values),
+        Answer::Unsat | Answer::Unknown => None,
+    };
+    let (mut formulas, mut observed) = (formulas.to_vec(), observed.to_vec());
+    if let Some(strengthened) = strengthen(terms, &formulas, &observed) {
+        observed.iter_mut().for_each(|term| *term = terms.expand(*term, &strengthened.definitions));
+        formulas = strengthened.formulas;
+        if let Some(values) = ask(terms, formulas.clone(), &observed) {
+            return Some(values);
+        }
+    }
+    SMALL_SCOPES.into_iter().find_map(|spare| {
+        let scope = Scope::uniform(terms, &[formulas.as_slice(), &observed].concat(), spare);
+        let finite = Finite::new(terms, &formulas, &observed, &scope)?;
+        ask(terms, finite.formulas, &finite.others)
+    })
+}
