@@ -85,6 +85,8 @@ set_up() {
     case $1 in auto | pinned | system) ;; *) die "CEC_Z3 must be auto, pinned or system" ;; esac
     if [[ $1 != system ]] && has_pinned_z3; then
         export Z3_LIBRARY_PATH_OVERRIDE=$z3 Z3_NO_PKG_CONFIG=1 Z3_SYS_Z3_VERSION=$Z3_VERSION CEC_RPATH=$2
+        # This Z3 loads the C++ library itself, so linking needs no C++ toolchain.
+        export CXXSTDLIB=
         # Only the driver has an rpath; the tests of the other crates find Z3 this way.
         cargo_env=("$library_path=$z3${!library_path:+:${!library_path}}")
     elif [[ $1 == pinned ]]; then
