@@ -104,13 +104,13 @@ fn a_synthesised_restriction_adds_to_the_given_one() {
 
 #[test]
 fn an_undecided_pair_gets_a_proved_restriction_that_may_not_be_the_weakest() {
-    // Only for equal keys does stability hang on whether a sum of two cubes can be a cube.
-    let spec = "type K; var x: [K]int; @invariant forall k: K :: x[k] > 0;
-        procedure grow(k: K) { x[k] := x[k] + 1; }
-        procedure need(k: K, y, z: int) requires y > 0 && z > 0
-          && (x[k] == 1 || x[k] * x[k] * x[k] + y * y * y != z * z * z); { }";
-    let run = check(spec, &["--timeout", "10"]).exits(3);
-    assert_eq!(run.restrictions()["grow need"], ["@1 != @2"]);
+    // Only for equal keys does stability hang on a lemma that needs induction.
+    let spec = "function sum(n: int): int { if n <= 0 then 0 else n + sum(n - 1) }
+        type K; var x: [K]int;
+        procedure grow(k: K, n: int) requires n >= 0; { x[k] := x[k] + sum(n); }
+        procedure need(k: K) requires x[k] >= 0; { }";
+    let run = check(spec, &["--timeout", "30"]).exits(3);
+    assert_eq!(run.restrictions()["grow need"], ["@1 != @3"]);
     assert_eq!(run.json()["restrictions"][0]["weakest"], false);
 }
 

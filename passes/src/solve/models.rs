@@ -45,23 +45,26 @@ pub(crate) fn find(
     observed: &[TermId],
     solver: &Solver,
 ) -> Option<Vec<bool>> {
-    let ask = |terms: &Terms, formulas: Vec<TermId>, observed: &[TermId]| match Session::new(solver, formulas)
-        .ask(terms, &[], observed, Effort::Quick)
-    {
-        Answer::Sat(values) => Some(values),
-        Answer::Unsat | Answer::Unknown => None,
+    let ask = |terms: &Terms, formulas: Vec<TermId>, observed: &[TermId]| {
+        Session::new(solver, formulas).ask(terms, &[], observed, Effort::Quick)
     };
     let (mut formulas, mut observed) = (formulas.to_vec(), observed.to_vec());
     if let Some(strengthened) = strengthen(terms, &formulas, &observed) {
         observed.iter_mut().for_each(|term| *term = terms.expand(*term, &strengthened.definitions));
         formulas = strengthened.formulas;
-        if let Some(values) = ask(terms, formulas.clone(), &observed) {
+        if let Answer::Sat(values) = ask(terms, formulas.clone(), &observed) {
             return Some(values);
         }
     }
-    SMALL_SCOPES.into_iter().find_map(|spare| {
+    for spare in SMALL_SCOPES {
         let scope = Scope::uniform(terms, &[formulas.as_slice(), &observed].concat(), spare);
         let finite = Finite::new(terms, &formulas, &observed, &scope)?;
-        ask(terms, finite.formulas, &finite.others)
-    })
+        match ask(terms, finite.formulas, &finite.others) {
+            Answer::Sat(values) => return Some(values),
+            Answer::Unsat => {}
+            // A larger scope would only be harder.
+            Answer::Unknown => break,
+        }
+    }
+    None
 }

@@ -166,7 +166,7 @@ impl Solver {
     fn budget(&self, effort: Effort) -> Option<Budget> {
         let left = (self.timeout - self.timeout / 10).checked_sub(self.started.elapsed())?;
         let (work, time) = match effort {
-            Effort::Quick => (QUICK_WORK, QUICK_TIME.min(left / 4)),
+            Effort::Quick => (QUICK_WORK, QUICK_TIME.min(left / 8)),
             Effort::Moderate => (MODERATE_WORK, QUICK_TIME.min(left / 4)),
             Effort::Full { share } => {
                 let work = (self.timeout.as_secs_f64() * FULL_WORK_PER_SECOND) as u32;

@@ -19,10 +19,11 @@ type Collision = Vec<usize>;
 pub(super) fn over_disequalities(pair: &mut Pair<'_, '_>) -> (Vec<Options>, bool) {
     let keys =
         pair.distinct_atoms().into_iter().filter(|&atom| pair.task.atoms[atom].key.is_some()).collect_vec();
-    let (collisions, weakest) = match minimal_collisions(pair, &keys) {
-        Ok(collisions) => (without_implied(pair, collisions), true),
-        Err(Undecided) => (provable_collisions(pair, &keys), false),
-    };
+    let (collisions, weakest) =
+        match if pair.task.undecided { Err(Undecided) } else { minimal_collisions(pair, &keys) } {
+            Ok(collisions) => (without_implied(pair, collisions), true),
+            Err(Undecided) => (provable_collisions(pair, &keys), false),
+        };
     (clauses(collisions.iter().sorted().dedup()), weakest)
 }
 

@@ -36,6 +36,8 @@ struct Task {
     second: OperationId,
     /// The proofs that the restriction must mend.
     kinds: Vec<Kind>,
+    /// Whether those are all undecided, so that no counterexample is to be expected.
+    undecided: bool,
     /// A check with a counterexample, for the shapes to look at.
     example: Option<CheckId>,
     /// If the pair is safe under these given entries, the search is for what it needs without them.
@@ -111,7 +113,9 @@ fn tasks(result: &Counterexamples) -> Option<(Vec<Task>, Vec<Advice>)> {
             checks[1..].iter().filter(|(.., outcome)| outcome.status != Status::Passed).collect_vec();
         let example = unproved.iter().map(|(id, ..)| *id).find(|id| result.explanations.contains_key(id));
         let kinds = unproved.iter().map(|(_, check, _)| check.kind.clone()).collect_vec();
-        let task = Task { first, second, kinds, example, reviewed: Vec::new(), atoms: Vec::new() };
+        let undecided = !unproved.is_empty()
+            && unproved.iter().all(|(.., outcome)| matches!(outcome.status, Status::Unknown(_)));
+        let task = Task { first, second, kinds, undecided, example, reviewed: Vec::new(), atoms: Vec::new() };
         match given.get(&(first, second)).cloned() {
             _ if !task.kinds.is_empty() => tasks.push(task),
             Some(entries) if checks[0].2.status == Status::Skipped => {

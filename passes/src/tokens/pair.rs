@@ -182,7 +182,7 @@ impl<'a, 's> Pair<'a, 's> {
         let condition = self.encoder.terms.and(conditions);
         let terms = &mut self.encoder.terms;
         let mut answer = self.session.ask(terms, &[condition], &self.atoms, Effort::Quick);
-        if answer == Answer::Unknown {
+        if answer == Answer::Unknown && !self.task.undecided {
             answer = match models::find(
                 terms,
                 &[self.session.base(), &[condition]].concat(),
