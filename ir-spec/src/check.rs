@@ -64,6 +64,8 @@ pub enum Kind {
     EqualsCongruence,
     /// `@gteq` is reflexive and transitive.
     Preorder,
+    /// An operation keeps the merge's precondition as other replicas see it, and a merge keeps it against a third.
+    MergeElsewhere,
     /// A kind that a plugin adds.
     Plugin(Box<PluginKind>),
 }
@@ -198,10 +200,10 @@ impl Kind {
     pub fn built_in_names<'a>() -> impl Iterator<Item = &'a str> {
         use Kind::*;
         #[rustfmt::skip]
-        static KINDS: [Kind; 17] = [
+        static KINDS: [Kind; 18] = [
             Axioms, Definition(FunctionId(0)), Invariant, Body, Safety, Absurd, Completeness, Opposition, Stability,
             Commutativity, Monotonicity, Lub, MergeStability, PartialEffect, EqualsEquivalence, EqualsCongruence,
-            Preorder,
+            Preorder, MergeElsewhere,
         ];
         KINDS.iter().map(Kind::name)
     }
@@ -226,6 +228,7 @@ impl Kind {
             Kind::EqualsEquivalence => "equals-equivalence",
             Kind::EqualsCongruence => "equals-congruence",
             Kind::Preorder => "preorder",
+            Kind::MergeElsewhere => "merge-elsewhere",
             Kind::Plugin(kind) => &kind.name,
         }
     }
@@ -235,9 +238,11 @@ impl Kind {
         match self {
             Kind::Axioms | Kind::Definition(_) | Kind::Invariant => Consequence::Rejected,
             Kind::Opposition => Consequence::Opposed,
-            Kind::PartialEffect | Kind::EqualsEquivalence | Kind::EqualsCongruence | Kind::Preorder => {
-                Consequence::Warning
-            }
+            Kind::PartialEffect
+            | Kind::EqualsEquivalence
+            | Kind::EqualsCongruence
+            | Kind::Preorder
+            | Kind::MergeElsewhere => Consequence::Warning,
             Kind::Plugin(kind) if kind.informational => Consequence::Information,
             _ => Consequence::Unsafe,
         }

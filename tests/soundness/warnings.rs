@@ -1,6 +1,6 @@
 //! An `@equals` that proves less than it seems to gets a warning, and a sound one gets none.
 
-use crate::run::check;
+use crate::run::{Folder, check};
 
 /// The warnings about `equals` on a counter, with this invariant and precondition.
 fn warnings(equals: &str, invariant: &str, requires: &str) -> Vec<String> {
@@ -42,4 +42,37 @@ fn an_effect_that_tells_equal_states_apart_is_reported() {
         @variables var hidden: int; var shown: bool; @equals int @as true; @invariant true;
         @operations procedure write(n: int) { hidden := n; } procedure show() { shown := hidden == 1; }";
     assert_eq!(check(spec, &[]).codes(), ["equals-congruence"]);
+}
+
+#[test]
+fn recursion_that_may_not_end_is_reported_even_where_its_equation_can_hold() {
+    let spec = "type Node; const root: Node; var parent: [Node]Node;
+        function depth(p: [Node]Node, n: Node): int { if n == root then 0 else 1 + depth(p, p[n]) }
+        @invariant depth(parent, root) == 0;
+        procedure keep() { }";
+    assert_eq!(check(spec, &[]).codes(), ["termination"]);
+}
+
+#[test]
+fn a_merge_precondition_that_breaks_only_at_other_replicas_is_reported() {
+    let flags = "var a, b, c: bool;
+        @gteq function above(a1, b1, c1, a2, b2, c2: bool): bool { (a2 ==> a1) && (b2 ==> b1) && (c2 ==> c1) }";
+    let merge = "{ a, b, c := a || a1, b || b1, c || c1; }";
+    let one_way = format!(
+        "{flags} procedure set() {{ a := true; }} @merge procedure m(a1, b1, c1: bool) requires a1 ==> a; {merge}"
+    );
+    let two_of_three = format!(
+        "{flags} @merge procedure m(a1, b1, c1: bool) requires !((a || a1) && (b || b1) && (c || c1)); {merge}"
+    );
+    for spec in [one_way, two_of_three] {
+        assert_eq!(check(&spec, &[]).exits(0).codes(), ["merge-elsewhere"], "{spec}");
+        Folder::new().write("a.spec", spec).run(["a.spec"]).prints("subject to the warnings");
+    }
+}
+
+#[test]
+fn a_variable_that_the_order_ignores_is_reported() {
+    let spec = "var x, y: int; @gteq function above(x1, x2: int): bool { x1 >= x2 }
+        @merge procedure m(x1, y1: int) { if (x1 > x) { x := x1; } y := y1; }";
+    assert_eq!(check(spec, &[]).codes(), ["unordered-variable"]);
 }

@@ -91,7 +91,7 @@ fn summary(report: &Report, tokens: &Tokens) -> String {
     let beyond = beyond_restrictions(tokens).map(|(_, status)| matches!(status, Status::Failed(_))).max();
     let words = match report.verdict() {
         Verdict::Safe if spec.state_based.is_some() => {
-            "the invariant holds everywhere, and replicas converge"
+            "the invariant holds, and replicas converge up to @gteq"
         }
         Verdict::Safe if spec.restrictions.is_empty() => "no operation needs coordination",
         Verdict::Safe => "the given restrictions are enough",
@@ -105,7 +105,9 @@ fn summary(report: &Report, tokens: &Tokens) -> String {
     let sizes =
         format!("{}, {}", counted(spec.operations.len(), "operation"), counted(proofs().count(), "check"));
     let colon = if counts.is_empty() { "" } else { ": " };
-    format!("{}  {sizes}{colon}{counts}\n", heading(report.verdict(), &report.name, words))
+    let words =
+        format!("{words}{}", if report.is_safe_with_caveats() { ", subject to the warnings" } else { "" });
+    format!("{}  {sizes}{colon}{counts}\n", heading(report.verdict(), &report.name, &words))
 }
 
 /// The failures that have `consequence`.

@@ -58,6 +58,12 @@ impl Report {
         }
     }
 
+    /// Whether the verdict is safe, but a warning about the spec limits what that means.
+    pub fn is_safe_with_caveats(&self) -> bool {
+        let warned = self.tokens().is_some_and(|tokens| !tokens.counterexamples.diagnostics.is_empty());
+        warned && self.verdict() == Verdict::Safe
+    }
+
     /// The last stage, if the run got there.
     pub fn tokens(&self) -> Option<&Tokens> {
         match &self.conclusion {

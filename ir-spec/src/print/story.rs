@@ -176,6 +176,7 @@ fn headline(spec: &Spec, check: &Check) -> String {
         Kind::PartialEffect => format!("the effect of {names} has no solution from some states"),
         Kind::EqualsEquivalence => "@equals is not an equivalence".to_owned(),
         Kind::EqualsCongruence => "@equals equates states that the spec tells apart".to_owned(),
+        Kind::MergeElsewhere => "the merge's precondition can break at another replica".to_owned(),
         Kind::Preorder => "@gteq is not reflexive and transitive".to_owned(),
         Kind::Plugin(kind) => kind.failure.trim_end_matches('.').to_owned(),
     }

@@ -73,6 +73,26 @@ pub struct Spec {
     pub warnings: Vec<Diagnostic>,
 }
 
+impl Spec {
+    /// Whether some part of `expr` meets `test`, in the bodies of the functions that it calls too.
+    pub fn mentions(&self, expr: ExprId, test: impl Fn(&ExprKind) -> bool) -> bool {
+        let (mut pending, mut seen) = (vec![expr], rustc_hash::FxHashSet::default());
+        while let Some(expr) = pending.pop() {
+            let kind = &self.exprs[expr].kind;
+            if test(kind) {
+                return true;
+            }
+            if seen.insert(expr) {
+                pending.extend(kind.children());
+                if let ExprKind::Call(function, ..) = kind {
+                    pending.extend(self.functions[*function].body);
+                }
+            }
+        }
+        false
+    }
+}
+
 /// One top-level conjunct of a formula.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Clause {

@@ -1,16 +1,19 @@
 //! Errors and warnings from the checks that are not part of the verdict.
 
 use cec_ir_spec::check::{Check, Consequence, Kind, Origin};
-use cec_ir_spec::counterexamples::{Counterexample, Counterexamples, Explanation};
+use cec_ir_spec::counterexamples::{Counterexample, Counterexamples, Explanation, Verdict};
 use cec_ir_spec::diagnostic::Diagnostic;
 use cec_ir_spec::solved::{Reason, Status};
 use cec_ir_spec::source::Span;
-use cec_ir_spec::typed::{Clause, Spec};
+use cec_ir_spec::typed::{Clause, ExprKind, Spec};
 use itertools::Itertools;
 
 pub(super) fn collect(result: &Counterexamples) -> Vec<Diagnostic> {
     let spec = result.spec();
     let mut diagnostics = spec.warnings.clone();
+    diagnostics.extend(unordered_variables(spec));
+    // One weak precondition of the merge tends to show in every operation, and in merge-stability too.
+    let mut merge_is_doubted = result.verdict() == Verdict::Unsafe;
     for (id, check, outcome) in result.outcomes() {
         let (contradiction, example) = match result.explanations.get(&id) {
             Some(Explanation::Contradiction(clauses)) => (clauses.as_slice(), None),
@@ -19,6 +22,12 @@ pub(super) fn collect(result: &Counterexamples) -> Vec<Diagnostic> {
         };
         diagnostics.extend(match (&outcome.status, check.kind.consequence()) {
             (Status::Failed(_), Consequence::Rejected) => Some(rejection(spec, check, contradiction)),
+            _ if matches!(check.kind, Kind::Definition(_)) => termination(spec, check),
+            (Status::Failed(_) | Status::Unknown(_), _)
+                if check.kind == Kind::MergeElsewhere && std::mem::replace(&mut merge_is_doubted, true) =>
+            {
+                None
+            }
             (&Status::Failed(scenario), Consequence::Warning) => {
                 Some(warning(spec, check, scenario as usize, example))
             }
@@ -27,6 +36,30 @@ pub(super) fn collect(result: &Counterexamples) -> Vec<Diagnostic> {
         });
     }
     diagnostics
+}
+
+/// Monotonicity and least upper bounds say nothing of a variable that `@gteq` does not read.
+fn unordered_variables(spec: &Spec) -> impl Iterator<Item = Diagnostic> {
+    let order = spec.state_based.as_ref().map(|state_based| &state_based.order);
+    let ignored = spec.variables.iter().filter(move |&(id, _)| {
+        let reads = |kind: &ExprKind| matches!(kind, ExprKind::Variable(variable, _) if *variable == id);
+        order.is_some_and(|order| !order.iter().any(|clause| spec.mentions(clause.expr, reads)))
+    });
+    ignored.map(|(_, variable)| {
+        Diagnostic::warning("unordered-variable", format!("`@gteq` does not read `{}`", variable.name))
+            .at(variable.span, "")
+            .help("replicas converge only as far as the order can tell, so they may differ in it for ever")
+    })
+}
+
+/// Even a definition that can hold may do so only for some constants or sizes of types, and so act as an axiom.
+fn termination(spec: &Spec, check: &Check) -> Option<Diagnostic> {
+    let Kind::Definition(function) = check.kind else { return None };
+    let function = &spec.functions[function];
+    let message = format!("`{}` is assumed to terminate, which was not proved", function.name);
+    let warning = Diagnostic::warning("termination", message).at(function.span, "");
+    Some(warning.note("its equation is assumed for all arguments; where it has no solution, the checks are vacuous")
+        .help("let an `int` parameter step toward a bound that a condition tests, as in `if n <= 0 then … else f(n - 1)`"))
 }
 
 fn rejection(spec: &Spec, check: &Check, clauses: &[Clause]) -> Diagnostic {
@@ -64,6 +97,10 @@ fn warning(spec: &Spec, check: &Check, scenario: usize, example: Option<&Counter
         Kind::PartialEffect => (
             format!("the effect of `{name}` has no solution from some states that meet its precondition"),
             "every check is vacuous there; add a `requires` that rules those states out",
+        ),
+        Kind::MergeElsewhere => (
+            format!("after `{name}`, the merge's precondition may fail between this replica and another"),
+            "merge-stability looks only at the replica's own next merge with one state; the invariant is proved only for merges whose precondition holds",
         ),
         Kind::EqualsEquivalence => {
             let law = ["reflexive", "symmetric", "transitive"][scenario.min(2)];
@@ -110,9 +147,7 @@ fn undecided(spec: &Spec, check: &Check, reason: &Reason) -> Option<Diagnostic> 
         .join(" and ");
     let question = match check.kind {
         Kind::Axioms => "the axioms are consistent".to_owned(),
-        Kind::Definition(function) => {
-            format!("the definition of `{}` is consistent", spec.functions[function].name)
-        }
+        Kind::MergeElsewhere => format!("{names} keeps the merge's precondition at other replicas"),
         Kind::Invariant => "any state meets the invariant".to_owned(),
         Kind::Absurd => format!("{names} can run at all"),
         Kind::Opposition => format!("{names} can start from one state"),
@@ -130,7 +165,6 @@ fn undecided(spec: &Spec, check: &Check, reason: &Reason) -> Option<Diagnostic> 
 
 fn place(spec: &Spec, check: &Check) -> Option<Span> {
     let clauses = match check.kind {
-        Kind::Definition(function) => return Some(spec.functions[function].span),
         _ if !check.operations.is_empty() => return Some(spec.operations[check.operations[0]].span),
         Kind::Axioms => &spec.axioms,
         Kind::Invariant => &spec.invariant,

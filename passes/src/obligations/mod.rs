@@ -94,7 +94,9 @@ impl<'s> Builder<'s> {
         // These come last, since they are about the instances that the other checks use.
         let doubtful =
             spec.functions.iter().filter(|(_, function)| function.recursion == Recursion::Unproved);
-        self.add_all(doubtful.map(|(function, _)| scenarios::definition(function)))?;
+        let used = doubtful.filter(|&(function, _)| !self.encoder.definition_axioms(function).is_empty());
+        let checks = used.map(|(function, _)| scenarios::definition(function)).collect_vec();
+        self.add_all(checks)?;
         Ok(effectors)
     }
 

@@ -4,7 +4,7 @@ use cec_ir_spec::check::{
     Call, CallId, Check, Fact, Formula, Frame, Goal, Kind, Origin, Scenario, State, StateId,
 };
 use cec_ir_spec::table::Table;
-use cec_ir_spec::typed::{FunctionId, OperationId, Spec};
+use cec_ir_spec::typed::{ExprKind, FunctionId, OperationId, Spec};
 
 /// A scenario under construction.
 struct Sketch(Scenario);
@@ -111,6 +111,7 @@ pub(super) fn sequential(spec: &Spec) -> Vec<Check> {
             Kind::Safety,
             Kind::Absurd,
             Kind::MergeStability,
+            Kind::MergeElsewhere,
             Kind::PartialEffect,
         ],
     };
@@ -137,6 +138,7 @@ fn on_operation(spec: &Spec, kind: &Kind, operation: OperationId) -> Option<Vec<
             return Some(vec![sketch.prove([goals])]);
         }
         Kind::PartialEffect => return Some(vec![Scenario { goal: Goal::Total(call, START), ..sketch.0 }]),
+        Kind::MergeElsewhere => return merge_elsewhere(spec, sketch, call),
         Kind::MergeStability => {
             let merge = match incoming {
                 Some(_) => call,
@@ -169,6 +171,33 @@ fn on_operation(spec: &Spec, kind: &Kind, operation: OperationId) -> Option<Vec<
         }
         _ => return None,
     })
+}
+
+/// What merge-stability leaves out: the new state is also what other replicas receive, and a merged state goes on
+/// to meet third ones. A clause that mentions the constant `me` means something else at each replica, so nothing
+/// is asked of it.
+fn merge_elsewhere(spec: &Spec, mut sketch: Sketch, call: CallId) -> Option<Vec<Scenario>> {
+    let merge = spec.state_based.as_ref()?.merge;
+    let is_me = |kind: &ExprKind| matches!(kind, ExprKind::Constant(c) if spec.constants[*c].name == "me");
+    let mut clauses = spec.operations[merge].requires.clone();
+    clauses.retain(|clause| !spec.mentions(clause.expr, is_me));
+    clauses.first()?;
+    let accepts = |local, incoming| fact(Formula::Clauses(clauses.clone()), Frame::between(local, incoming));
+
+    let other = sketch.valid_state("p", "other replica");
+    sketch.assume(fact(Formula::Requires(merge), Frame::between(START, other)));
+    sketch.assume(accepts(other, START));
+    let incoming = sketch.0.calls[call].incoming;
+    if let Some(incoming) = incoming {
+        sketch.0.assumptions.extend([
+            accepts(incoming, START),
+            accepts(incoming, other),
+            accepts(other, incoming),
+        ]);
+    }
+    let next = sketch.after("t", call, START);
+    let goals = [accepts(other, next)].into_iter().chain(incoming.map(|_| accepts(next, other)));
+    Some(vec![sketch.prove(goals.collect::<Vec<_>>())])
 }
 
 /// Calls of `first` and `second` that may both run at [`START`], under the restrictions that `spec` has for them.

@@ -127,6 +127,9 @@ fn meaning(report: &Report) -> &'static str {
             && matches!(status, Status::Failed(_) | Status::Unknown(_))
     });
     match report.verdict() {
+        Verdict::Safe if report.is_safe_with_caveats() => {
+            "Every proof went through. The warnings below, and any given restrictions, are conditions on that."
+        }
         Verdict::Safe if restricted => {
             "The invariant holds and replicas converge, provided that the given restrictions are enforced."
         }
