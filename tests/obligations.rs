@@ -149,3 +149,15 @@ fn a_contradiction_names_every_clause_that_it_needs() {
     let message = &run.json()["diagnostics"][0]["message"];
     assert_eq!(message, "the axioms contradict each other: `a != b`, `a != c`, `b != c`");
 }
+
+#[test]
+fn a_recursion_that_ends_where_it_is_used_is_unfolded() {
+    let spec = |bound: u32| {
+        format!(
+        "function sum(n: int): int {{ if n == 0 then 0 else sum(n - 1) + n }}
+        var x: int; @invariant x <= 3; procedure p(n: int) requires 0 <= n && n < {bound}; {{ x := sum(n); }}"
+    )
+    };
+    gives(&spec(3), "safety p", "passed");
+    gives(&spec(4), "safety p", "failed");
+}

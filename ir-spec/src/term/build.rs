@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use num_traits::{Euclid, One, Zero};
 use rustc_hash::FxBuildHasher;
 
-use super::{Definition, Op, Sort, SortId, SymbolId, TermId, Terms};
+use super::{Definition, Op, Sort, SortId, Symbol, SymbolId, TermId, Terms};
 use crate::number::Number;
 use crate::table::Id;
 
@@ -45,6 +45,12 @@ impl Terms {
     pub fn opaque(&mut self, symbol: SymbolId) -> Definition {
         let parameters = self.fresh_parameters(symbol);
         Definition { body: self.apply(symbol, parameters.clone()), parameters }
+    }
+
+    /// A new uninterpreted symbol with the sorts of `symbol`, as a definition.
+    pub fn opaque_twin(&mut self, symbol: SymbolId) -> Definition {
+        let twin = self.symbols.push(Symbol { definition: None, ..self[symbol].clone() });
+        self.opaque(twin)
     }
 
     /// A constant that occurs in no other term.

@@ -53,12 +53,8 @@ impl Encoder<'_> {
         let roots: Vec<TermId> = instances.into_iter().map(|symbol| self.terms.opaque(symbol).body).collect();
         let mut recursive = self.terms.symbols_in(&roots);
         recursive.retain(|&symbol| self.terms[symbol].definition.is_some());
-        let mut undefined = FxHashMap::default();
-        for &symbol in &recursive {
-            let original = self.terms[symbol].clone();
-            let twin = self.terms.declare(original.pattern, original.parameters, original.result);
-            undefined.insert(symbol, self.terms.opaque(twin));
-        }
+        let undefined: FxHashMap<SymbolId, Definition> =
+            recursive.iter().map(|&symbol| (symbol, self.terms.opaque_twin(symbol))).collect();
         let definitions =
             recursive.iter().filter_map(|&symbol| Some((symbol, self.terms[symbol].definition.clone()?)));
         let definitions: Vec<(SymbolId, Definition)> = definitions.collect();

@@ -5,7 +5,7 @@ use cec_ir_spec::term::{Op, TermId, Terms};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{guess, models};
+use super::{guess, models, unfold};
 use crate::solver::{self, Answer, Effort, Key, Solver};
 
 pub(super) struct Question {
@@ -100,6 +100,10 @@ fn decided(answer: &Answer) -> Option<bool> {
 fn insist(terms: &mut Terms, question: &Question, solver: &Solver, share: u32) -> Option<bool> {
     if models::find(terms, &question.formulas, &[], solver).is_some() {
         return Some(true);
+    }
+    let unfolded = unfold::consequences(terms, &question.formulas);
+    if unfolded.is_some_and(|unfolded| solver.ask(terms, &unfolded, Effort::Quick) == Answer::Unsat) {
+        return Some(false);
     }
     if let Some(answer) = decided(&solver.ask(terms, &question.formulas, Effort::Moderate)) {
         return Some(answer);

@@ -1,7 +1,7 @@
 //! Decides the obligations.
 //!
-//! A check passes only on an `unsat` for its query as it stands, and fails only on a `sat` for that query or
-//! for a strengthening of it. Everything else is unknown.
+//! A check passes only on an `unsat` for its query or a consequence of it, and fails only on a `sat` for that
+//! query or a strengthening of it. Everything else is unknown.
 
 pub(crate) mod finite;
 mod guess;

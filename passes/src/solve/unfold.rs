@@ -1,6 +1,6 @@
-//! Unfolds recursive functions a few times, for a search for models.
+//! Unfolds recursive functions a few times.
 //!
-//! The formulas gain the demand that no call needs more unfoldings than that, so the unfolded value is the true
+//! In a search for models, the formulas gain the demand that no call needs more unfoldings than that, so the unfolded value is the true
 //! one. A map that was an argument is then only read, and need no longer be an array.
 
 use cec_ir_spec::term::{Definition, Op, Sort, SymbolId, TermId, Terms};
@@ -16,12 +16,7 @@ type Definitions = FxHashMap<SymbolId, Definition>;
 /// Definitions for the recursive functions in `roots` and for their map arguments, and the demands under which
 /// those are exact; `None` if there is no such function, or an array would remain.
 pub(super) fn unfold(terms: &mut Terms, roots: &[TermId]) -> Option<(Definitions, Vec<TermId>)> {
-    let symbols = terms.symbols_in(roots).into_iter();
-    let recursive =
-        symbols.filter_map(|symbol| Some((symbol, terms[symbol].definition.clone()?))).collect_vec();
-    if recursive.is_empty() {
-        return None;
-    }
+    let recursive = recursive_in(terms, roots)?;
     let maps: Definitions = roots.iter().filter_map(|&root| as_map_axiom(terms, root)).collect();
     let (mut values, mut ends) = (maps.clone(), Definitions::default());
     for (symbol, Definition { parameters, body }) in &recursive {
@@ -52,6 +47,33 @@ pub(super) fn unfold(terms: &mut Terms, roots: &[TermId]) -> Option<(Definitions
     let is_array = |part: TermId| matches!(terms[terms[part].sort], Sort::Array(..));
     (!terms.is_recursive(&all) && !terms.subterms(&all).into_iter().any(is_array))
         .then_some((values, demands))
+}
+
+/// Consequences of `formulas` that hold no recursion: the deepest calls are to functions of which nothing is known.
+/// Z3 would go on unfolding for ever where a function does not end on arguments that the query rules out.
+pub(super) fn consequences(terms: &mut Terms, formulas: &[TermId]) -> Option<Vec<TermId>> {
+    let recursive = recursive_in(terms, formulas)?;
+    let mut values = Definitions::default();
+    for &(symbol, _) in &recursive {
+        values.insert(symbol, terms.opaque_twin(symbol));
+    }
+    let limit = terms.size() + MAX_GROWTH;
+    for _ in 0..DEPTH {
+        if terms.size() < limit {
+            let deeper = |(symbol, definition): &(SymbolId, Definition)| {
+                (*symbol, Definition { body: terms.expand(definition.body, &values), ..definition.clone() })
+            };
+            values = recursive.iter().map(deeper).collect();
+        }
+    }
+    Some(formulas.iter().map(|&formula| terms.expand(formula, &values)).collect())
+}
+
+fn recursive_in(terms: &Terms, roots: &[TermId]) -> Option<Vec<(SymbolId, Definition)>> {
+    let symbols = terms.symbols_in(roots).into_iter();
+    let recursive =
+        symbols.filter_map(|symbol| Some((symbol, terms[symbol].definition.clone()?))).collect_vec();
+    (!recursive.is_empty()).then_some(recursive)
 }
 
 /// If `formula` gives every cell of an array-valued function, that function as a lambda.

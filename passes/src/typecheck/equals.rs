@@ -6,7 +6,7 @@ use cec_ir_spec::source::Span;
 use cec_ir_spec::typed::{
     BinaryOp, Clause, ClauseRole, ExprKind, LocalKind, Moment, TypeId, TypeParameterId, Variable, VariableId,
 };
-use itertools::Itertools;
+
 use rustc_hash::FxHashMap;
 
 use super::checker::{Access, Checked, Checker, Instance, Meaning};
@@ -121,8 +121,8 @@ impl<'a> Checker<'a> {
         Some((unknowns, self.sized(ty, name.span)?))
     }
 
-    /// The formula for `variable`: the spec's own, or else that of the module which its type is written as, or
-    /// else that of the only module whose type it is.
+    /// The formula for `variable`: the spec's own, or else that of the module which its type is written as. A
+    /// variable that merely has the same structure as a module's type keeps plain equality.
     fn choose(
         &self,
         equalities: &[Equality],
@@ -142,10 +142,7 @@ impl<'a> Checker<'a> {
         });
         // The bound matters where a synonym's parameter has the name of another synonym.
         let named = || names.take(written.synonyms.len() + 1).find_map(|name| from(Some(name)));
-        from(None)
-            .or_else(named)
-            .or_else(|| fitting.iter().exactly_one().ok())
-            .map(|equality| equality.formula)
+        from(None).or_else(named).map(|equality| equality.formula)
     }
 
     fn written_types(&self) -> WrittenTypes<'a> {

@@ -64,6 +64,7 @@ fn each_variable_gets_the_nearest_equals() {
         "a <= other(a); c < other(c); n == other(n);"
     );
     assert_eq!(equals("@import A; var a: A; @equals int @as true;"), "true;");
+    assert_eq!(equals("@import A; var n: int;"), "n == other(n);");
 }
 
 #[test]
