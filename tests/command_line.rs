@@ -77,3 +77,9 @@ fn several_specs_give_the_worst_status_and_one_object() {
     assert_eq!(report["diagnostics"][0]["spec"], "bad.spec");
     assert_eq!(folder.names("out"), ["bad", "bank", "bank-2"]);
 }
+
+#[test]
+fn a_mistyped_library_folder_is_not_taken_for_a_spec() {
+    let run = Folder::with_bank().run(["nope", "bank.spec", "-c"]).exits(2).says("library folder");
+    assert_eq!(run.stdout, "");
+}

@@ -160,3 +160,20 @@ fn many_failures_stay_compact() {
     let text = folder.run(["many.spec"]).exits(1).prints("78 failed").stdout;
     assert_eq!((text.matches("failed[stability]").count(), text.matches(": stability: ").count()), (30, 48));
 }
+
+#[test]
+fn a_forgotten_modifies_is_named_as_the_cause() {
+    let advice = "`x` is not in `modifies`";
+    let folder = Folder::new();
+    folder.write("some.spec", "var x: int; procedure add(n: int) ensures x == old(x) + n;");
+    folder.run(["some.spec"]).says(advice).prints("subject to the warnings");
+    folder.write("none.spec", "var x: int; procedure add() ensures x == old(x) + 1;");
+    folder.run(["none.spec"]).exits(1).prints(advice);
+}
+
+#[test]
+fn a_failure_after_a_loop_points_to_its_invariant() {
+    let spec = "var x: int; procedure p(n: int) requires n >= 0; modifies x; ensures x == old(x) + n;
+        { var i: int; i := 0; while (i < n) invariant x == old(x) + i; { x, i := x + 1, i + 1; } }";
+    Folder::new().write("a.spec", spec).run(["a.spec"]).exits(1).prints("strengthen the loop's invariant");
+}

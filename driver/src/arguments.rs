@@ -66,7 +66,7 @@ pub struct Arguments {
     pub out_dir: Option<PathBuf>,
 
     /// How many solver threads to use [default: one for each core]
-    #[arg(long, short, value_name = "N")]
+    #[arg(long, short, value_name = "N", value_parser = jobs)]
     pub jobs: Option<NonZeroUsize>,
 
     /// Give up after this long; what is left is undecided
@@ -144,6 +144,10 @@ impl Emit {
     }
 }
 
+fn jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "it must be a whole number, 1 or more")
+}
+
 impl Arguments {
     /// Parses `words`, and turns CEC 1.1's positional form into flags.
     pub fn read(words: &[OsString]) -> Result<Self, clap::Error> {
@@ -166,7 +170,12 @@ impl Arguments {
     fn adopt_classic_form(&mut self) -> Result<(), &'static str> {
         let [library, spec, rest @ ..] = &self.inputs.clone()[..] else { return Ok(()) };
         if !library.is_dir() {
-            return Ok(());
+            let misnamed = self.counterexample_guided && !library.exists();
+            return if misnamed {
+                Err("the library folder, which comes first in CEC 1.1's form, does not exist")
+            } else {
+                Ok(())
+            };
         }
         if rest.len() > 1 || self.library.is_some() || (self.restrictions.is_some() && !rest.is_empty()) {
             return Err("after a folder come one spec and at most one restrictions file, as in CEC 1.1; \

@@ -57,11 +57,12 @@ fn checked(report: &Report, tokens: &Tokens) -> Vec<String> {
     let opposed = report.checks().filter(|(_, _, status)| **status == Status::Opposed);
     let pairs = opposed.map(|(_, check, _)| operations(spec, check)).collect_vec();
     if !pairs.is_empty() {
-        blocks.push(section(
-            "Opposed",
-            "these pairs never start from one state, which is no fault",
-            &names(pairs),
-        ));
+        let caption = if spec.restrictions.is_empty() {
+            "these pairs never start from one state, which is no fault"
+        } else {
+            "their preconditions or the given restrictions keep these pairs apart, which is no fault"
+        };
+        blocks.push(section("Opposed", caption, &names(pairs)));
     }
     let sections = coordination::sections(tokens);
     blocks.extend(sections.iter().map(|each| section(each.title, each.caption, &each.lines)));

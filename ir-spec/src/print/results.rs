@@ -59,6 +59,9 @@ pub fn tokens(result: &Tokens) -> String {
     match (text.is_empty(), &result.coordination) {
         (false, _) => text,
         (true, Some(_)) => "No operation needs a token.\n".to_owned(),
+        (true, None) if result.counterexamples.spec().state_based.is_some() => {
+            "No tokens: a state-based spec has none.\n".to_owned()
+        }
         (true, None) => "No tokens: pairs of operations were not checked.\n".to_owned(),
     }
 }

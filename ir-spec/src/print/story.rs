@@ -168,6 +168,9 @@ fn headline(spec: &Spec, check: &Check) -> String {
         Kind::Absurd => format!("{names} can never run"),
         Kind::Completeness => format!("{names} leaves the next state open, so replicas can diverge"),
         Kind::Opposition => format!("{names} never start from one state"),
+        Kind::Stability if check.operations.iter().all_equal() => {
+            "one call can break the precondition of another of the same operation".to_owned()
+        }
         Kind::Stability => format!("one of {names} can break the precondition of the other"),
         Kind::Commutativity => format!("{names} do not commute"),
         Kind::Monotonicity => format!("{names} can leave a state that is not at or above the old one"),
@@ -192,6 +195,10 @@ fn remedy(spec: &Spec, check: &Check) -> Option<String> {
                 .to_owned()
         }
         Kind::Safety => format!("prevent this call with a `requires` on {name}, or change its effect"),
+        Kind::Absurd => return spec.missing_modifies(operation),
+        Kind::Body if spec.operations[operation].body_goals.iter().flatten().any(|goal| goal.role == ClauseRole::LoopStep) => {
+            "if the body cannot really do this, strengthen the loop's invariant: it is all that is known of the loop".to_owned()
+        }
         Kind::Completeness => "give every cell of each variable in `modifies` its new value".to_owned(),
         Kind::MergeStability if merge => {
             "prevent a merge from leaving a state that another replica's cannot be merged into".to_owned()

@@ -74,6 +74,21 @@ pub struct Spec {
 }
 
 impl Spec {
+    /// Advice, if the `ensures` of `operation` speaks of the old and the new value of a variable that it may not
+    /// change. That is the likeliest reason for an effect to have no solution.
+    pub fn missing_modifies(&self, operation: OperationId) -> Option<String> {
+        let Operation { ensures, modifies, .. } = &self.operations[operation];
+        let reads = |variable, moment| {
+            ensures.iter().any(|clause| {
+                self.mentions(clause.expr, |kind| *kind == ExprKind::Variable(variable, moment))
+            })
+        };
+        let mut fixed = self.variables.iter().filter(|(id, _)| !modifies.contains(id));
+        let (_, Variable { name, .. }) =
+            fixed.find(|&(id, _)| reads(id, Moment::Current) && reads(id, Moment::Old))?;
+        Some(format!("`{name}` is not in `modifies`, so it cannot change; add `modifies {name};`"))
+    }
+
     /// Whether some part of `expr` meets `test`, in the bodies of the functions that it calls too.
     pub fn mentions(&self, expr: ExprId, test: impl Fn(&ExprKind) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![expr], rustc_hash::FxHashSet::default());

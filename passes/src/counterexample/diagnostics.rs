@@ -14,6 +14,7 @@ pub(super) fn collect(result: &Counterexamples) -> Vec<Diagnostic> {
     diagnostics.extend(unordered_variables(spec));
     // One weak precondition of the merge tends to show in every operation, and in merge-stability too.
     let mut merge_is_doubted = result.verdict() == Verdict::Unsafe;
+    let mut late = Vec::new();
     for (id, check, outcome) in result.outcomes() {
         let (contradiction, example) = match result.explanations.get(&id) {
             Some(Explanation::Contradiction(clauses)) => (clauses.as_slice(), None),
@@ -31,10 +32,20 @@ pub(super) fn collect(result: &Counterexamples) -> Vec<Diagnostic> {
             (&Status::Failed(scenario), Consequence::Warning) => {
                 Some(warning(spec, check, scenario as usize, example))
             }
+            (Status::Unknown(Reason::Timeout), _) => {
+                late.extend(undecided(spec, check, &Reason::Timeout));
+                None
+            }
             (Status::Unknown(reason), _) => undecided(spec, check, reason),
             _ => None,
         });
     }
+    // When time runs out it does so for every check that is left, which is one thing to be told.
+    let more = late.len().saturating_sub(1);
+    diagnostics.extend(late.into_iter().next().map(|first| match more {
+        0 => first,
+        _ => first.note(format!("the same goes for {more} more")),
+    }));
     diagnostics
 }
 
@@ -116,7 +127,13 @@ fn warning(spec: &Spec, check: &Check, scenario: usize, example: Option<&Counter
             "monotonicity and least upper bounds give convergence only in an order",
         ),
     };
-    let mut warning = Diagnostic::warning(check.kind.name(), message).help(consequence);
+    let slip = check
+        .operations
+        .first()
+        .filter(|_| check.kind == Kind::PartialEffect)
+        .and_then(|&id| spec.missing_modifies(id));
+    let mut warning =
+        Diagnostic::warning(check.kind.name(), message).help(slip.as_deref().unwrap_or(consequence));
     let broken = example.and_then(|example| example.broken.as_ref()).map(|broken| broken.clause.span);
     if let Some(span) = broken.or_else(|| place(spec, check)) {
         warning = warning.at(span, "");

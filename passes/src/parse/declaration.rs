@@ -134,6 +134,8 @@ impl Parser<'_> {
             error = suggest(error, self.word(), keywords.into_iter().chain(others));
         } else if self.fixed() == "invariant" {
             error = error.help("did you mean `@invariant`?");
+        } else if self.fixed() == "[" {
+            error = error.help("if this is a restrictions file, name it with --restrictions");
         }
         self.refuse(error)
     }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use cec_ir_spec::term::{Op, Sort, SortId, SymbolId, TermId, Terms};
 use rustc_hash::FxHashMap;
-use z3::ast::{Ast, Bool, Dynamic, Int, Real, forall_const};
+use z3::ast::{Ast, Bool, Dynamic, Int, Real, quantifier_const};
 use z3::{FuncDecl, RecFuncDecl};
 
 enum Function {
@@ -126,7 +126,10 @@ impl Translator {
             Op::Select => operands[0].as_array().expect(WELL_SORTED).select(&operands[1]),
             Op::Forall => {
                 let (body, variables) = operands.split_last().expect(WELL_SORTED);
-                forall_const(&borrowed(variables), &[], &boolean(body)).into()
+                // The crate's `forall_const` gives weight 0, with which instances never age and matching can loop.
+                let (weight, name) = (1, self.name());
+                quantifier_const(true, weight, name, name, &borrowed(variables), &[], &[], &boolean(body))
+                    .into()
             }
             Op::Lambda => unreachable!("lambdas are lifted out of queries"),
             op => arithmetic(op, &operands),
