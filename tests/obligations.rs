@@ -161,3 +161,10 @@ fn a_recursion_that_ends_where_it_is_used_is_unfolded() {
     gives(&spec(3), "safety p", "passed");
     gives(&spec(4), "safety p", "failed");
 }
+
+#[test]
+fn a_goal_that_simplifies_away_is_still_stated() {
+    let spec = "var x, y: int; procedure p() requires y > 0; { x := x + 1; }";
+    let block = block(spec, "obligation stability p p");
+    assert!(block.contains("claim  (y > 0), in t;") && block.contains("goal   true;"), "{block}");
+}

@@ -7,8 +7,7 @@ mod measure;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use cec_ir_spec::file::{self, Ir};
-use cec_ir_spec::solved::SettledBy;
+use serde_json::Value;
 
 use self::measure::{Cost, cold, driver, once};
 
@@ -129,20 +128,22 @@ fn scale(scratch: &Path) -> io::Result<()> {
 
 fn edit(scratch: &Path) -> io::Result<()> {
     header(&["200 operations", "ms", "MB", "checks that went to Z3", "of those, on other operations"]);
-    let out_dir = scratch.join("edit");
+    // One series of runs is timed, and a second is asked who settled what.
+    let (timed, counted) = (scratch.join("timed"), scratch.join("counted"));
     for (name, edit) in [("cold", 0), ("unchanged", 0), ("one operation edited", 1000)] {
         let spec = generated(scratch, 200, edit)?;
-        let cost = once(driver(&spec, &out_dir, &[]))?;
-        let Ok(Ir::Solved(solved)) = file::decode(&fs::read(out_dir.join("solved.cecir"))?) else {
-            return Err(io::Error::other("the run left no readable solved.cecir"));
-        };
-        let checks = solved.obligations.checks.values().zip(solved.outcomes.values());
-        let asked = checks.filter(|(_, outcome)| {
-            outcome.as_ref().is_some_and(|outcome| outcome.settled_by == SettledBy::Solver)
-        });
-        let on_first: Vec<bool> = asked.map(|(o, _)| o.check.operations.iter().any(|id| id.0 == 0)).collect();
-        let others = on_first.iter().filter(|&&own| !own).count();
-        println!("| {name} | {} | {} | {others} |", cells(cost), on_first.len());
+        let cost = once(driver(&spec, &timed, &[]))?;
+        let report: Value = serde_json::from_slice(
+            &driver(&spec, &counted, &["--stats", "--format", "json"]).output()?.stdout,
+        )?;
+        let checks =
+            report["checks"].as_array().ok_or_else(|| io::Error::other("the report has no checks"))?;
+        let asked: Vec<&Value> = checks.iter().filter(|check| check["settled_by"] == "z3").collect();
+        let is_edited = |operation: &Value| operation == "add0";
+        let others = asked
+            .iter()
+            .filter(|check| !check["operations"].as_array().is_some_and(|all| all.iter().any(is_edited)));
+        println!("| {name} | {} | {} | {} |", cells(cost), asked.len(), others.count());
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::term::TermPrinter;
-use crate::check::{Kind, Origin, Scenario};
+use crate::check::{Fact, Formula, Goal, Kind, Origin, Scenario};
 use crate::obligations::{Comparison, Meeting, Obligation, Obligations, Query, Shortcut};
 use crate::term::{TermId, Terms};
 use crate::typed::{OperationId, Spec};
@@ -11,6 +11,7 @@ use crate::typed::{OperationId, Spec};
 const LEGEND: &str = "\
 // `s.x` is the variable `x` in the state `s`. A prime marks an argument of the second call.
 // `$k` is a bound variable, and `t.x?` is a value that the call before `t` may choose.
+// A `claim` is what a check asks, and a `goal` is what simplification leaves of it.
 ";
 
 /// Each effector, then each obligation with its assumptions, its goals and what simplification did to it.
@@ -59,6 +60,7 @@ fn obligation(obligations: &Obligations, obligation: &Obligation, lines: &mut Ve
             lines.push(format!("  // part {} of {}", index + 1, check.scenarios.len()));
         }
         setting(spec, scenario, lines);
+        claims(spec, scenario, lines);
         self::query(&obligations.terms, query, lines);
     }
     lines.push(format!(
@@ -85,6 +87,30 @@ fn setting(spec: &Spec, scenario: &Scenario, lines: &mut Vec<String>) {
             let (primes, from) = ("'".repeat(call.0 as usize), &scenario.states[from].name);
             lines.push(format!("  state  {} = {from} after {operation}{primes};", state.name));
         }
+    }
+}
+
+/// What is asked, in the spec's own words. The goals that follow are what simplification left of it.
+fn claims(spec: &Spec, scenario: &Scenario, lines: &mut Vec<String>) {
+    let facts = match &scenario.goal {
+        Goal::Holds(facts) => facts.as_slice(),
+        Goal::Satisfiable => return,
+        Goal::Total(_, from) => {
+            return lines
+                .push(format!("  claim  the effect has a solution from {};", scenario.states[*from].name));
+        }
+    };
+    for Fact { formula, frame, negated } in facts {
+        let [current, other] = [frame.current, frame.other].map(|state| &scenario.states[state].name);
+        let written = || formula.clauses(spec).iter().map(|clause| format!("({})", clause.text)).join(" && ");
+        let claim = match formula {
+            Formula::Equals => format!("{current} equals {other}, up to @equals"),
+            Formula::Order => format!("{current} is at or above {other}"),
+            Formula::Invariant => format!("the invariant holds in {current}"),
+            _ if formula.clauses(spec).is_empty() => "true".to_owned(),
+            _ => format!("{}, in {current}", written()),
+        };
+        lines.push(format!("  claim  {}{claim};", if *negated { "it is false that " } else { "" }));
     }
 }
 
