@@ -54,6 +54,13 @@ fn a_clause_comes_with_its_mirror_image() {
 }
 
 #[test]
+fn an_equals_that_is_not_symmetric_gives_no_needless_clause() {
+    let spec = "type K; var m: [K]bool; @equals [K]bool @as forall k: K :: @this[k] ==> @other[k];
+        procedure p(a, b: K) { m[a] := m[a] || !m[b]; }";
+    needs(spec, "p p", &["@1 != @4", "@2 != @3"]);
+}
+
+#[test]
 fn both_directions_of_stability_and_commutativity_are_covered() {
     let spec = "type K; var p, q: [K]bool; var r: [K]int;
         procedure one(x, y, z: K) requires !p[x]; { q[y] := true; r[z] := 1; }

@@ -81,11 +81,20 @@ fn expected(generated: &Generated, spec: &Spec) -> Expected {
             expected.pairs.insert((first, second), pair);
         }
     }
+    // A loose effect parts even identical states, which is for the completeness check to say.
+    let loose = expected
+        .statuses
+        .iter()
+        .any(|(name, status)| name.starts_with("completeness") && *status == "failed");
     expected.doubtful_equals = generated.text.contains("@equals")
-        && !(oracle.equals_is_equivalence() && oracle.equals_is_congruence());
+        && !(oracle.equals_is_equivalence() && (loose || oracle.equals_is_congruence()));
     expected.verdict =
         if expected.statuses.values().contains(&"failed") { Verdict::Unsafe } else { Verdict::Safe };
     expected
+}
+
+fn mirror(equalities: &Equalities) -> Equalities {
+    equalities.iter().map(|&(i, j)| (j, i)).collect()
 }
 
 /// The clauses synthesised for a pair, each as the equalities that it forbids together.
@@ -193,7 +202,11 @@ impl Comparison {
     fn check_restriction(&mut self, operations: (OperationId, OperationId), pair: &Pair, tokens: &Tokens) {
         let found = tokens.restrictions.iter().find(|found| (found.first, found.second) == operations);
         let clauses = synthesised(tokens, operations);
-        let bad = pair.unstable.union(&pair.divergent).cloned().collect_vec();
+        let mut bad = pair.unstable.union(&pair.divergent).cloned().collect_vec();
+        // On an operation and itself a restriction holds both ways round, even if `@equals` is not symmetric.
+        if operations.0 == operations.1 {
+            bad.extend(bad.clone().iter().map(mirror));
+        }
         let forbidden = |clauses: &[Equalities]| -> Vec<&Equalities> {
             pair.possible
                 .iter()
@@ -209,9 +222,9 @@ impl Comparison {
         }
         self.require(forbidden(&clauses) == forbidden(&bad), || report("is not the weakest"));
         for clause in &clauses {
-            let mirror: Equalities = clause.iter().map(|&(i, j)| (j, i)).collect();
-            let is_dropped =
-                |other: &Equalities| other == clause || (operations.0 == operations.1 && *other == mirror);
+            let is_dropped = |other: &Equalities| {
+                other == clause || (operations.0 == operations.1 && *other == mirror(clause))
+            };
             let rest = clauses.iter().filter(|other| !is_dropped(other)).cloned().collect_vec();
             self.require(forbidden(&rest) != forbidden(&clauses), || report("has a needless clause"));
             self.seen.insert(format!("clause of {}", clause.len().min(2)));

@@ -1,6 +1,6 @@
 //! The two questions that synthesis asks of a pair: can both calls start, and can they then go wrong?
 
-use cec_ir_spec::check::{CallId, Formula, Kind, Scenario};
+use cec_ir_spec::check::{CallId, Formula, Frame, Goal, Kind, Scenario};
 use cec_ir_spec::term::{SortId, TermId};
 use cec_ir_spec::typed::VariableId;
 use itertools::Itertools;
@@ -90,6 +90,10 @@ impl<'a, 's> Pair<'a, 's> {
         for kind in &task.kinds {
             let all = match kind {
                 Kind::Stability => scenarios::stability(spec, task.first, task.second).into(),
+                // A restriction on an operation and itself holds both ways round, and `@equals` may not be symmetric.
+                _ if task.first == task.second => {
+                    scenarios(kind).into_iter().flat_map(|s| [swapped(s.clone()), s]).collect()
+                }
                 _ => scenarios(kind),
             };
             for (index, scenario) in all.iter().enumerate() {
@@ -265,6 +269,14 @@ impl<'a, 's> Pair<'a, 's> {
             format!("{what}{when}: they meet in {shared}")
         }
     }
+}
+
+/// `scenario` with the two states of its goal in the other order.
+fn swapped(mut scenario: Scenario) -> Scenario {
+    if let Goal::Holds(facts) = &mut scenario.goal {
+        facts.iter_mut().for_each(|fact| fact.frame = Frame::between(fact.frame.other, fact.frame.current));
+    }
+    scenario
 }
 
 /// That the steps of `scenario` happen and its goal fails, given `assumed`.
