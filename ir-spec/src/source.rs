@@ -42,11 +42,6 @@ pub struct Position {
 }
 
 impl Span {
-    /// The span from the start of this one to the end of `last`.
-    pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
-    }
-
     /// The text under the span; empty if the span does not lie in `sources`.
     pub fn text(self, sources: &Sources) -> &str {
         let range = self.start as usize..self.end as usize;
@@ -56,7 +51,7 @@ impl Span {
 
 impl Source {
     /// Where the byte at `offset` stands.
-    pub fn position(&self, offset: u32) -> Position {
+    pub(crate) fn position(&self, offset: u32) -> Position {
         let before = &self.text[..self.text.floor_char_boundary(offset as usize)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         Position { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }

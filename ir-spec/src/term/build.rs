@@ -167,12 +167,6 @@ impl Terms {
         self.or(cases)
     }
 
-    /// `a != b`.
-    pub fn differ(&mut self, a: TermId, b: TermId) -> TermId {
-        let equal = self.equal(a, b);
-        self.not(equal)
-    }
-
     /// Whether `term` is a value: two different ones are never equal.
     pub fn is_literal(&self, term: TermId) -> bool {
         matches!(self[term].op, Op::Bool(_) | Op::Number(_) | Op::Element(_))

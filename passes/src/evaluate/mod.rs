@@ -22,5 +22,5 @@ mod value;
 mod world;
 
 pub use self::evaluator::Evaluator;
-pub use self::replay::{Refuted, replay};
+pub(crate) use self::replay::{Refuted, replay};
 pub use self::world::{Atom, Cells, Key, Owner, World};

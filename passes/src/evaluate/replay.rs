@@ -11,7 +11,7 @@ use super::world::World;
 /// The world is certainly no counterexample, so the encoder, the solver or the model reader is at fault.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the evaluator refuted the solver's counterexample: {0}")]
-pub struct Refuted(String);
+pub(crate) struct Refuted(String);
 
 /// Something that a scenario takes for granted.
 pub(super) struct Premise<'a> {
@@ -39,7 +39,7 @@ pub(super) enum Source<'a> {
 /// # Errors
 ///
 /// If something that is assumed is certainly false, or every goal certainly holds.
-pub fn replay(
+pub(crate) fn replay(
     spec: &Spec,
     scenario: &Scenario,
     world: &World,
