@@ -11,6 +11,17 @@ use serde::{Deserialize, Serialize};
 #[serde(into = "String", try_from = "String")]
 pub struct Number(pub BigRational);
 
+impl Number {
+    /// The number in spec syntax, as a `real` or else an `int`.
+    pub(crate) fn literal(&self, real: bool) -> String {
+        match (real, self.0.is_integer()) {
+            (false, _) => self.to_string(),
+            (true, true) => format!("{self}.0"),
+            (true, false) => format!("({}.0 / {}.0)", self.0.numer(), self.0.denom()),
+        }
+    }
+}
+
 impl From<i64> for Number {
     fn from(value: i64) -> Self {
         BigInt::from(value).into()

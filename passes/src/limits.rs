@@ -29,3 +29,8 @@ pub(crate) const MAX_ERRORS: usize = 50;
 pub(crate) fn exceeded(span: Span, cause: &str, limit: usize, unit: &str) -> Diagnostic {
     Diagnostic::error("limit", format!("{cause}: the limit is {limit} {unit}")).at(span, "")
 }
+
+/// The error for input past [`MAX_DEPTH`].
+pub(crate) fn too_deep(span: Span) -> Diagnostic {
+    exceeded(span, "this is nested too deeply", MAX_DEPTH, "levels")
+}

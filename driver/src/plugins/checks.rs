@@ -128,8 +128,7 @@ impl Reader<'_> {
 
     fn call(&self, call: &wire::Call, states: usize) -> Result<Call, String> {
         let (operation, name) = (self.operation(&call.operation)?, &call.operation);
-        let merge = self.spec.state_based.as_ref().is_some_and(|state_based| state_based.merge == operation);
-        match (merge, call.incoming) {
+        match (self.spec.is_merge(operation), call.incoming) {
             (true, None) => Err(format!("the merge `{name}` needs an incoming state")),
             (false, Some(_)) => Err(format!("`{name}` is no merge, so it takes no incoming state")),
             (_, incoming) => {

@@ -65,7 +65,7 @@ pub fn spec(spec: &Spec) -> wire::Spec {
     for (id, operation) in spec.operations.iter() {
         let mut described = wire::Operation::default();
         described.name = operation.name.clone();
-        described.merge = spec.state_based.as_ref().is_some_and(|state_based| state_based.merge == id);
+        described.merge = spec.is_merge(id);
         described.parameters = operation.parameters.iter().map(|each| declare(&each.name, each.ty)).collect();
         described.modifies = operation.modifies.iter().map(|&id| spec.variables[id].name.clone()).collect();
         described.requires = nodes.clauses(&operation.requires);

@@ -12,13 +12,8 @@ use super::{Plugins, blame};
 impl Plugins {
     /// Checks that these plugins suit a run from `ir` to the stage `last`.
     pub fn admit(&self, ir: &Ir, last: Stage) -> Result<(), Diagnostic> {
-        let (obligations, offered) = match ir {
-            Ir::Ast(_) | Ir::Typed(_) => return Ok(()),
-            Ir::Obligations(obligations) => (obligations, None),
-            Ir::Solved(solved) => (&solved.obligations, None),
-            Ir::Counterexamples(explained) => (&explained.solved.obligations, None),
-            Ir::Tokens(tokens) => (&tokens.counterexamples.solved.obligations, Some(&tokens.plugins)),
-        };
+        let Some(obligations) = ir.obligations() else { return Ok(()) };
+        let offered = if let Ir::Tokens(tokens) = ir { Some(&tokens.plugins) } else { None };
         for plugin in &self.0 {
             let stamp = plugin.stamp();
             let missed = |stamps: &[PluginStamp]| !stamps.contains(&stamp);

@@ -1,7 +1,7 @@
 //! The sections and lines of CEC 1.1's output, for people and scripts that know them.
 
 use cec_ir_spec::check::{Check, Consequence, Kind};
-use cec_ir_spec::counterexamples::{Explanation, Verdict};
+use cec_ir_spec::counterexamples::Explanation;
 use cec_ir_spec::obligations::CheckId;
 use cec_ir_spec::print::WIDTH;
 use cec_ir_spec::print::story::Story;
@@ -22,7 +22,7 @@ pub fn render(reports: &[Report]) -> String {
         if reports.len() > 1 {
             lines.push(format!("============== {} ==============", report.name));
         }
-        if let Some(tokens) = report.tokens().filter(|_| report.verdict() != Verdict::Error) {
+        if let Some(tokens) = report.accepted() {
             Listing { tokens, lines: &mut lines }.write(&report.checks().collect_vec());
         }
     }

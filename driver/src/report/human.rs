@@ -5,7 +5,7 @@ use anstyle::{AnsiColor, Style};
 use cec_ir_spec::check::{Check, Consequence, Kind};
 use cec_ir_spec::counterexamples::Verdict;
 use cec_ir_spec::print::story::Story;
-use cec_ir_spec::print::{WIDTH, coordination, pack};
+use cec_ir_spec::print::{WIDTH, coordination, counted, pack};
 use cec_ir_spec::solved::{Reason, Status};
 use cec_ir_spec::tokens::Tokens;
 use cec_ir_spec::typed::Spec;
@@ -31,7 +31,7 @@ const BOLD: Style = Style::new().bold();
 pub fn render(reports: &[Report]) -> String {
     let mut blocks: Vec<String> = Vec::new();
     for report in reports {
-        match report.tokens().filter(|_| report.verdict() != Verdict::Error) {
+        match report.accepted() {
             Some(tokens) => blocks.extend(checked(report, tokens)),
             None if report.verdict() == Verdict::Unknown || reports.len() > 1 => {
                 blocks.push(heading(report.verdict(), &report.name, "it was not checked to the end"));
@@ -82,10 +82,8 @@ fn heading(verdict: Verdict, name: &str, words: &str) -> String {
 
 fn summary(report: &Report, tokens: &Tokens) -> String {
     let spec = tokens.counterexamples.spec();
-    let proofs =
-        || report.checks().filter(|(_, check, _)| check.kind.consequence() != Consequence::Information);
     let counts = ["passed", "failed", "unknown", "opposed", "skipped"].into_iter().filter_map(|name| {
-        let count = proofs().filter(|(_, _, status)| status.name() == name).count();
+        let count = report.proofs().filter(|(_, _, status)| status.name() == name).count();
         (count > 0).then(|| format!("{count} {name}"))
     });
     let counts = counts.collect_vec().join(", ");
@@ -103,8 +101,11 @@ fn summary(report: &Report, tokens: &Tokens) -> String {
         _ if beyond.is_some() => "it needs the restrictions below, and a proof is undecided",
         _ => "it needs the restrictions below",
     };
-    let sizes =
-        format!("{}, {}", counted(spec.operations.len(), "operation"), counted(proofs().count(), "check"));
+    let sizes = format!(
+        "{}, {}",
+        counted(spec.operations.len(), "operation"),
+        counted(report.proofs().count(), "check")
+    );
     let colon = if counts.is_empty() { "" } else { ": " };
     let words =
         format!("{words}{}", if report.is_safe_with_caveats() { ", subject to the warnings" } else { "" });
@@ -184,8 +185,4 @@ fn section(title: &str, caption: &str, lines: &[String]) -> String {
 
 fn indented(lines: &[String]) -> String {
     lines.iter().map(|line| format!("  {}\n", visible(line))).collect()
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -72,6 +72,11 @@ impl Report {
         }
     }
 
+    /// The last stage, if the run got there and the spec does not contradict itself.
+    pub fn accepted(&self) -> Option<&Tokens> {
+        self.tokens().filter(|_| self.verdict() != Verdict::Error)
+    }
+
     /// The synthesised restriction that mends `check`.
     pub fn restriction(&self, check: &Check) -> Option<&Synthesised> {
         let mut found = self.tokens().filter(|_| check.kind.is_pairwise())?.restrictions.iter();
@@ -105,6 +110,11 @@ impl Report {
                 Consequence::Warning => false,
             }
         })
+    }
+
+    /// The listed checks, less those that are only information.
+    pub fn proofs(&self) -> impl Iterator<Item = (CheckId, &Check, &Status)> {
+        self.checks().filter(|(_, check, _)| check.kind.consequence() != Consequence::Information)
     }
 }
 

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{MAIN_SEPARATOR, Path};
 
 use cec_ir_spec::check::{Check, Consequence, Kind};
-use cec_ir_spec::counterexamples::Verdict;
-use cec_ir_spec::diagnostic::{Diagnostic, Label, Severity};
+use cec_ir_spec::diagnostic::{Diagnostic, Label};
 use cec_ir_spec::obligations::CheckId;
 use cec_ir_spec::print::story::Story;
 use cec_ir_spec::print::{WIDTH, coordination};
@@ -16,7 +15,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::place::Places;
-use super::{Conclusion, Report, escape, verdict_name, worst};
+use super::{Report, escape, verdict_name, worst};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -49,9 +48,7 @@ pub fn render(reports: &[Report]) -> String {
             results.push(finding.result(position, report, &places));
         }
     }
-    let finished = reports.iter().all(|report| {
-        matches!(report.conclusion, Conclusion::Checked(_)) && report.verdict() != Verdict::Error
-    });
+    let finished = reports.iter().all(|report| report.accepted().is_some());
     let artifacts = reports.iter().map(|report| artifact(&report.name)).unique();
     escape::json(&json!({
         "$schema": SCHEMA,
@@ -115,7 +112,7 @@ fn about(kind: &Kind) -> String {
 
 impl From<&Diagnostic> for Finding {
     fn from(diagnostic: &Diagnostic) -> Self {
-        let level = if diagnostic.severity == Severity::Error { "error" } else { "warning" };
+        let level = diagnostic.severity.name();
         let lines = [&diagnostic.message].into_iter().chain(&diagnostic.notes).chain(&diagnostic.help);
         Self {
             rule: diagnostic.code.clone(),

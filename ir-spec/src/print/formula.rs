@@ -45,11 +45,7 @@ impl<'a> Formulas<'a> {
         let name = |text: &str| Name { text: text.to_owned(), span };
         let kind = match &expr.kind {
             ExprKind::Bool(value) => ast::ExprKind::Bool(*value),
-            ExprKind::Number(number) => ast::ExprKind::Number(match (expr.ty, number.0.is_integer()) {
-                (TypeId::INT, _) => number.to_string(),
-                (_, true) => format!("{number}.0"),
-                (_, false) => format!("({}.0 / {}.0)", number.0.numer(), number.0.denom()),
-            }),
+            ExprKind::Number(number) => ast::ExprKind::Number(number.literal(expr.ty != TypeId::INT)),
             ExprKind::Constant(constant) => ast::ExprKind::Name(spec.constants[*constant].name.clone()),
             ExprKind::Variable(variable, moment) => {
                 let variable = &spec.variables[*variable].name;

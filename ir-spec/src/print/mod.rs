@@ -20,4 +20,4 @@ pub use self::obligations::obligations;
 pub use self::results::{counterexamples, solved, tokens};
 pub use self::smtlib::smtlib;
 pub use self::typed::typed;
-pub use self::wrap::{WIDTH, pack};
+pub use self::wrap::{WIDTH, counted, pack};

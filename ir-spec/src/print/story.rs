@@ -188,7 +188,7 @@ fn headline(spec: &Spec, check: &Check) -> String {
 fn remedy(spec: &Spec, check: &Check) -> Option<String> {
     let operation = *check.operations.first()?;
     let name = &spec.operations[operation].name;
-    let merge = spec.state_based.as_ref().is_some_and(|state_based| state_based.merge == operation);
+    let merge = spec.is_merge(operation);
     Some(match check.kind {
         Kind::Safety if merge => {
             "prevent two replicas from reaching such states concurrently, and say so in the merge's `requires`"

@@ -135,13 +135,7 @@ impl<'a> TermPrinter<'a> {
                 self.write(term, true, Level::Atom);
             }
             (Op::Bool(value), _) => self.out.push_str(if *value { "true" } else { "false" }),
-            (Op::Number(number), _) if terms[term].sort == SortId::INT => {
-                self.out.push_str(&number.to_string())
-            }
-            (Op::Number(number), _) if number.0.is_integer() => self.out.push_str(&format!("{number}.0")),
-            (Op::Number(number), _) => {
-                self.out.push_str(&format!("({}.0 / {}.0)", number.0.numer(), number.0.denom()))
-            }
+            (Op::Number(number), _) => self.out.push_str(&number.literal(terms[term].sort != SortId::INT)),
             (Op::Element(index), _) => {
                 let sort = terms[term].sort;
                 let named = if let Sort::Abstract { elements, .. } = &terms[sort] {

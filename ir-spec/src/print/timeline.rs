@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::story::Step;
+use super::value::key_parts;
 use crate::check::{CallId, Fact, Formula, Goal, Origin, Scenario, StateId};
 use crate::counterexamples::{Binding, Broken, Cell, Counterexample, Scalar, Value};
 use crate::typed::{ClauseRole, Spec};
@@ -213,7 +214,11 @@ fn changes(before: &[Binding], after: &[Binding]) -> Vec<String> {
             {
                 for keys in news.iter().chain(olds).map(|cell| &cell.keys).unique() {
                     let [was, is] = [olds, news].map(|cells| read(cells, keys).or(default.as_ref()));
-                    let cell = format!("{}{}", new.name, keys.iter().map(|keys| bracket(keys)).join(""));
+                    let cell = format!(
+                        "{}{}",
+                        new.name,
+                        keys.iter().map(|keys| format!("[{}]", key_parts(keys))).join("")
+                    );
                     match (was, is) {
                         (Some(was), Some(is)) if was != is => {
                             changes.push(format!("{cell} = {is} (was {was})"))
@@ -240,11 +245,6 @@ fn read<'a>(cells: &'a [Cell], keys: &[Vec<Option<Scalar>>]) -> Option<&'a Scala
     };
     let wildcards = |cell: &&Cell| cell.keys.iter().flatten().filter(|key| key.is_none()).count();
     cells.iter().filter(covers).min_by_key(wildcards).map(|cell| &cell.value)
-}
-
-fn bracket(keys: &[Option<Scalar>]) -> String {
-    let mut parts = keys.iter().map(|key| key.as_ref().map_or_else(|| "_".to_owned(), Scalar::to_string));
-    format!("[{}]", parts.join(", "))
 }
 
 #[cfg(test)]

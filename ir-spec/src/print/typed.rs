@@ -26,8 +26,7 @@ pub fn typed(spec: &Spec) -> String {
         spec.state_based.iter().flat_map(|state_based| clauses("gteq", &state_based.order)).collect(),
     ];
     for (id, declared) in spec.operations.iter() {
-        let merges = spec.state_based.as_ref().is_some_and(|state_based| state_based.merge == id);
-        paragraphs.push(operation(spec, declared, if merges { "merge" } else { "operation" }));
+        paragraphs.push(operation(spec, declared, if spec.is_merge(id) { "merge" } else { "operation" }));
     }
     let restrictions = spec.restrictions.values().flat_map(|entry| {
         let [first, second] = [entry.first, entry.second].map(|id| &spec.operations[id].name);

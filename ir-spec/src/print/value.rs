@@ -57,8 +57,12 @@ fn map(cells: Vec<&Cell>, depth: usize, default: Option<&Scalar>) -> String {
 }
 
 fn key(parts: &[Option<Scalar>]) -> String {
-    let mut texts = parts.iter().map(|part| part.as_ref().map_or_else(|| "_".to_owned(), Scalar::to_string));
-    if parts.len() == 1 { texts.join("") } else { format!("({})", texts.join(", ")) }
+    if parts.len() == 1 { key_parts(parts) } else { format!("({})", key_parts(parts)) }
+}
+
+/// What stands between one pair of brackets.
+pub(super) fn key_parts(parts: &[Option<Scalar>]) -> String {
+    parts.iter().map(|part| part.as_ref().map_or_else(|| "_".to_owned(), Scalar::to_string)).join(", ")
 }
 
 #[cfg(test)]

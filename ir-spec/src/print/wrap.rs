@@ -1,7 +1,12 @@
-//! Fits lists and sentences to a screen.
+//! Counts, lists and sentences, fitted to a screen.
 
 /// The columns of a screen.
 pub const WIDTH: usize = 100;
+
+/// `count` and `noun`, in the singular or the plural.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
 
 /// `items`, separated by commas, in lines of at most `width` columns. Only an item that is longer than a line
 /// is split, never between a name and its value. In a list, what follows the split is indented.

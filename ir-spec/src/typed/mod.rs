@@ -89,6 +89,11 @@ impl Spec {
         Some(format!("`{name}` is not in `modifies`, so it cannot change; add `modifies {name};`"))
     }
 
+    /// Whether `operation` is the merge of a state-based spec.
+    pub fn is_merge(&self, operation: OperationId) -> bool {
+        self.state_based.as_ref().is_some_and(|state_based| state_based.merge == operation)
+    }
+
     /// Whether some part of `expr` meets `test`, in the bodies of the functions that it calls too.
     pub fn mentions(&self, expr: ExprId, test: impl Fn(&ExprKind) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![expr], rustc_hash::FxHashSet::default());

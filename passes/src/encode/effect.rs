@@ -52,6 +52,11 @@ impl Encoder<'_> {
         self.family(symbol).is_some_and(|family| family.root.state() == Some(state))
     }
 
+    /// Whether a symbol in `term` belongs to `state`.
+    pub(crate) fn mentions(&self, term: TermId, state: StateRef) -> bool {
+        self.terms.symbols_in(&[term]).into_iter().any(|symbol| self.belongs_to(symbol, state))
+    }
+
     /// Whether `effect` leaves the cells of `symbol`, in whichever state that is, as they were.
     pub(crate) fn keeps(&mut self, effect: &Effect, symbol: SymbolId) -> Encoded<bool> {
         if !matches!(self.families[&symbol].root, Root::Variable(..)) {

@@ -20,7 +20,7 @@ impl Encoder<'_> {
         let mut constraints = self.step_constraints(state)?;
         constraints.extend(self.clauses(&self.spec.state_axioms, &Place::between(state, state))?);
         let (open, mut goals): (Vec<TermId>, Vec<TermId>) =
-            constraints.into_iter().partition(|&term| self.is_open(term, state));
+            constraints.into_iter().partition(|&term| self.mentions(term, state));
         let open = self.terms.and(open);
         let solvable = match self.at_keys(open, state, 0, &mut FxHashMap::default()) {
             Some(formula) => self.for_some_cells(formula, state),
@@ -69,10 +69,6 @@ impl Encoder<'_> {
         self.terms.exists(&values, formula)
     }
 
-    fn is_open(&self, term: TermId, state: StateRef) -> bool {
-        self.terms.symbols_in(&[term]).into_iter().any(|symbol| self.belongs_to(symbol, state))
-    }
-
     /// A consequence of `term` in which no open cell lies under a quantifier, unless one that is not universal has it.
     fn at_keys(
         &mut self,
@@ -83,7 +79,7 @@ impl Encoder<'_> {
     ) -> Option<TermId> {
         let node = self.terms[term].clone();
         match node.op {
-            _ if !self.terms.has_bound(term) || !self.is_open(term, state) => Some(term),
+            _ if !self.terms.has_bound(term) || !self.mentions(term, state) => Some(term),
             Op::And | Op::Or => {
                 let parts: Vec<TermId> = node
                     .operands
@@ -108,7 +104,7 @@ impl Encoder<'_> {
             _ => {
                 let mut binders = self.terms.unbound_subterms(term);
                 binders.retain(|&part| matches!(self.terms[part].op, Op::Forall | Op::Lambda));
-                binders.into_iter().all(|binder| !self.is_open(binder, state)).then_some(term)
+                binders.into_iter().all(|binder| !self.mentions(binder, state)).then_some(term)
             }
         }
     }

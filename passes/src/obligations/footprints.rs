@@ -81,9 +81,7 @@ impl Footprints {
                 writes.insert(cells);
                 let value = effect.definitions.get(&encoder.symbol_in(cells, effect.new)?).map(|d| d.body);
                 reads.extend(cells_read(encoder, value.as_slice(), start)?);
-                let is_open = |value| {
-                    encoder.terms.symbols_in(&[value]).into_iter().any(|s| encoder.belongs_to(s, effect.new))
-                };
+                let is_open = |value| encoder.mentions(value, effect.new);
                 determined &= !(compared.contains(&cells) && value.is_none_or(is_open));
             }
             operations.push(Footprint { reads, writes, determined });

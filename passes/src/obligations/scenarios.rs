@@ -67,8 +67,7 @@ impl Sketch {
     }
 
     fn enabled_call(&mut self, spec: &Spec, operation: OperationId) -> CallId {
-        let is_merge = spec.state_based.as_ref().is_some_and(|state_based| state_based.merge == operation);
-        let incoming = is_merge.then(|| self.valid_state("o", "incoming"));
+        let incoming = spec.is_merge(operation).then(|| self.valid_state("o", "incoming"));
         let call = self.0.calls.push(Call { operation, incoming });
         self.assume(self.requires(call, START));
         call

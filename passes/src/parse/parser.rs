@@ -159,7 +159,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn too_deep<T>(&mut self) -> Parsed<T> {
-        self.report(limits::exceeded(self.here(), "this is nested too deeply", MAX_DEPTH, "levels"));
+        self.report(limits::too_deep(self.here()));
         self.abandon();
         None
     }

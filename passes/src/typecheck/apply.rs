@@ -2,11 +2,12 @@
 
 use cec_ir_spec::ast::{self, Name};
 use cec_ir_spec::diagnostic::Diagnostic;
+use cec_ir_spec::print::counted;
 use cec_ir_spec::source::Span;
 use cec_ir_spec::typed::{ExprId, ExprKind, Function, Type, TypeId, TypeParameterId};
 use itertools::Itertools;
 
-use super::checker::{Checked, Checker, all, counted};
+use super::checker::{Checked, Checker, all};
 use super::expr::Typed;
 use super::shape::{self, Substitution};
 use crate::parse::suggest_import;

@@ -178,7 +178,7 @@ impl<'a> Checker<'a> {
 
     pub fn descend(&mut self, span: Span) -> Checked<()> {
         if self.depth > MAX_DEPTH {
-            return self.fail(limits::exceeded(span, "this is nested too deeply", MAX_DEPTH, "levels"));
+            return self.fail(limits::too_deep(span));
         }
         self.spend(0, span)?;
         self.depth += 1;
@@ -288,9 +288,4 @@ impl<'a> Checker<'a> {
 /// The results of `checks`, if all passed. Unlike `collect`, it runs them all, so that each reports its errors.
 pub(super) fn all<T>(checks: impl Iterator<Item = Checked<T>>) -> Checked<Vec<T>> {
     checks.collect::<Vec<_>>().into_iter().collect()
-}
-
-/// `count` and `noun`, in the singular or the plural.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -2,13 +2,14 @@
 
 use cec_ir_spec::ast::{self, Name};
 use cec_ir_spec::diagnostic::Diagnostic;
+use cec_ir_spec::print::counted;
 use cec_ir_spec::source::Span;
 use cec_ir_spec::typed::{Clause, ClauseRole, ExprKind, Moment, OperationId, Parameter, Restriction};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::FormulaRequest;
-use super::checker::{Access, Checked, Checker, counted};
+use super::checker::{Access, Checked, Checker};
 use super::expr::Typed;
 use crate::spelling::suggest;
 

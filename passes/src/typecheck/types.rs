@@ -2,10 +2,11 @@
 
 use cec_ir_spec::ast::{self, Group, Name, TypeKind};
 use cec_ir_spec::diagnostic::Diagnostic;
+use cec_ir_spec::print::counted;
 use cec_ir_spec::source::Span;
 use cec_ir_spec::typed::{Synonym, Type, TypeDeclarationId, TypeId, TypeParameter, TypeParameterId};
 
-use super::checker::{Checked, Checker, all, counted};
+use super::checker::{Checked, Checker, all};
 use super::shape::{self, Substitution};
 use crate::limits::{self, MAX_RANGE};
 use crate::parse::{suggest_import, unsupported};

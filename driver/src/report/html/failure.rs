@@ -11,7 +11,7 @@ use super::{Part, plan, source, timeline};
 
 /// The checks that bear on the verdict.
 pub(super) fn sections(part: &Part<'_>) -> Markup {
-    let checks = || part.report.checks().filter(|(_, check, _)| !is_information(check));
+    let checks = || part.report.proofs();
     let failed =
         checks().filter_map(|(id, check, _)| Some((id, check, Story::of(&part.result.counterexamples, id)?)));
     let failed = failed.collect_vec();
@@ -36,7 +36,8 @@ pub(super) fn sections(part: &Part<'_>) -> Markup {
 
 /// The checks of each informational kind. Their stories are folded away, since they are no faults.
 pub(super) fn information(part: &Part<'_>) -> Markup {
-    let checks = part.report.checks().filter(|(_, check, _)| is_information(check));
+    let checks =
+        part.report.checks().filter(|(_, check, _)| check.kind.consequence() == Consequence::Information);
     let kinds = checks.chunk_by(|(_, check, _)| check.kind.name());
     html! {
         @for (kind, checks) in &kinds {
@@ -58,10 +59,6 @@ pub(super) fn information(part: &Part<'_>) -> Markup {
             }
         }
     }
-}
-
-fn is_information(check: &Check) -> bool {
-    check.kind.consequence() == Consequence::Information
 }
 
 fn tell(part: &Part<'_>, story: &Story) -> Markup {

@@ -77,9 +77,13 @@ pub fn render(reports: &[Report]) -> String {
 
 fn article(report: &Report, number: usize) -> Markup {
     let places = &Places::new(report.sources());
-    let checked = report.tokens().filter(|_| report.verdict() != Verdict::Error);
-    let part =
-        checked.map(|result| Part { number, report, result, spec: result.counterexamples.spec(), places });
+    let part = report.accepted().map(|result| Part {
+        number,
+        report,
+        result,
+        spec: result.counterexamples.spec(),
+        places,
+    });
     let diagnostics = html! {
         @if report.diagnostics().next().is_some() {
             section {
@@ -144,11 +148,7 @@ fn meaning(report: &Report) -> &'static str {
 }
 
 fn figures(part: &Part<'_>) -> Markup {
-    let count = |name| {
-        let checks =
-            part.report.checks().filter(|(_, check, _)| check.kind.consequence() != Consequence::Information);
-        checks.filter(|(.., status)| status.name() == name).count()
-    };
+    let count = |name| part.report.proofs().filter(|(.., status)| status.name() == name).count();
     let locks = part.result.coordination.as_ref().map(|model| ("Locks", model.plan.locks.len()));
     let figures = [
         ("Operations", part.spec.operations.len()),
@@ -164,11 +164,10 @@ fn figures(part: &Part<'_>) -> Markup {
 }
 
 fn diagnostic(places: &Places<'_>, found: &Diagnostic) -> Markup {
-    let (class, severity) =
-        if found.severity == Severity::Error { ("bad", "error") } else { ("doubt", "warning") };
+    let class = if found.severity == Severity::Error { "bad" } else { "doubt" };
     html! {
         div .card {
-            h3 { span .tag .(class) { (severity) ": " (found.code) } " " (found.message) }
+            h3 { span .tag .(class) { (found.severity.name()) ": " (found.code) } " " (found.message) }
             @for label in &found.labels { (source::excerpt(places, label)) }
             @for note in &found.notes { p .note { (note) } }
             @if let Some(help) = &found.help { p { strong { "Try: " } (help) } }

@@ -3,7 +3,7 @@
 mod check;
 mod coordination;
 
-use cec_ir_spec::diagnostic::{self, Severity};
+use cec_ir_spec::diagnostic;
 use cec_ir_spec::source::Span;
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -173,7 +173,7 @@ impl<'a> Spec<'a> {
 impl<'a> Diagnostic<'a> {
     fn new(places: &Places<'a>, diagnostic: &'a diagnostic::Diagnostic) -> Self {
         Self {
-            severity: if diagnostic.severity == Severity::Error { "error" } else { "warning" },
+            severity: diagnostic.severity.name(),
             code: &diagnostic.code,
             message: &diagnostic.message,
             location: Location::new(places, diagnostic.labels.first().map(|label| label.span)),

@@ -2,6 +2,7 @@
 
 use cec_ir_spec::ast;
 use cec_ir_spec::diagnostic::Diagnostic;
+use cec_ir_spec::print::counted;
 use cec_ir_spec::source::Span;
 use cec_ir_spec::table::Id;
 use cec_ir_spec::typed::{ExprId, ExprKind, LocalKind, VariableId};
@@ -9,7 +10,7 @@ use itertools::Itertools;
 
 use super::Run;
 use super::targets::root;
-use crate::typecheck::checker::{Checked, Meaning, all, counted};
+use crate::typecheck::checker::{Checked, Meaning, all};
 
 /// What an assignment writes: a variable, or a cell somewhere inside it.
 struct Place {

@@ -2,13 +2,14 @@
 
 use cec_ir_spec::ast::{self, Name};
 use cec_ir_spec::diagnostic::Diagnostic;
+use cec_ir_spec::print::counted;
 use cec_ir_spec::source::Span;
 use cec_ir_spec::table::Id;
 use cec_ir_spec::typed::{ClauseRole, ExprId, ExprKind, LocalKind, VariableId};
 
 use super::Run;
 use crate::spelling::suggest;
-use crate::typecheck::checker::{Access, Checked, Meaning, Slot, all, counted};
+use crate::typecheck::checker::{Access, Checked, Meaning, Slot, all};
 use crate::typecheck::operations::Signature;
 
 impl<'a> Run<'_, 'a> {
