@@ -6,6 +6,7 @@
 //!
 //! It recurses as deep as the formula, so it must run on a stack of [`STACK_BYTES`](crate::STACK_BYTES).
 
+mod bindings;
 mod evaluator;
 mod expr;
 mod focus;
