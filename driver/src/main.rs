@@ -23,8 +23,8 @@ use crate::arguments::{Arguments, Format};
 use crate::output::Output;
 use crate::plugins::Plugins;
 
-/// This takes the place of `malloc` for Z3 too. A Z3 context touches some 17 MB, and with the huge pages that
-/// mimalloc asks for, setting one up no longer takes most of a short run.
+/// This takes the place of `malloc` for Z3 too. A Z3 context touches some 17 MB, and without the huge pages
+/// that mimalloc asks for, setting one up takes most of a short run.
 #[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

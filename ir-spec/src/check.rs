@@ -60,7 +60,8 @@ pub enum Kind {
     PartialEffect,
     /// `@equals` is an equivalence.
     EqualsEquivalence,
-    /// States that `@equals` equates agree on the invariant, or on the operation's precondition.
+    /// States that `@equals` equates agree on the invariant; or on an operation's precondition, and stay equated
+    /// after its effect.
     EqualsCongruence,
     /// `@gteq` is reflexive and transitive.
     Preorder,

@@ -45,7 +45,7 @@ pub struct Counterexample {
     pub states: Table<StateId, Vec<Binding>>,
     /// The clause that broke. There is none where the goal was that an effect has a solution.
     pub broken: Option<Broken>,
-    /// Where the goal was that two states are equal, the cells on which they differ.
+    /// Where the goal was that two states are equal, the first few cells on which they differ.
     pub differences: Vec<Difference>,
     /// Whether the evaluator confirmed every assumption and step, and the failure of the goal.
     pub replayed: bool,

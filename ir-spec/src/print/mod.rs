@@ -1,18 +1,17 @@
 //! Each stage as readable text.
 
 mod ast;
+pub mod coordination;
 mod formula;
 mod obligations;
+mod results;
 mod smtlib;
+pub mod story;
 mod syntax;
 mod term;
+mod timeline;
 mod typed;
 mod value;
-
-pub mod coordination;
-mod results;
-pub mod story;
-mod timeline;
 mod wrap;
 
 pub use self::ast::ast;

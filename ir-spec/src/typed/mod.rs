@@ -94,7 +94,8 @@ impl Spec {
         self.state_based.as_ref().is_some_and(|state_based| state_based.merge == operation)
     }
 
-    /// Whether some part of `expr` meets `test`, in the bodies of the functions that it calls too.
+    /// Whether some part of `expr` meets `test`, in the bodies of the functions that it calls too. It does
+    /// not look into the definitions of a body's locals.
     pub fn mentions(&self, expr: ExprId, test: impl Fn(&ExprKind) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![expr], rustc_hash::FxHashSet::default());
         while let Some(expr) = pending.pop() {

@@ -4,7 +4,8 @@
 //! where the answer rests on a division by zero, a cell that a partial table lacks, a table read at a map, a
 //! quantifier over too many maps, a quantified number used other than linearly, or more work than the budget.
 //!
-//! It recurses as deep as the formula, so it must run on a stack of [`STACK_BYTES`](crate::STACK_BYTES).
+//! It is public so that tests can use it as an oracle. It recurses as deep as the formula, so it must run on
+//! a stack of [`STACK_BYTES`](crate::STACK_BYTES).
 
 mod bindings;
 mod evaluator;

@@ -1,8 +1,8 @@
 //! The `ast` stage to the `typed` stage: names resolved, types checked, bodies turned into formulas.
 //!
 //! A spec that passes is well typed and within the limits on growth. Soundness rests on three things done here:
-//! the [`universe`] has every type that a formula can tell apart from the rest, a function is called terminating
-//! only if it is ([`recursion`]), and the formulas of a [`body`] say what its statements do.
+//! the `universe` has every type that a formula can tell apart from the rest, a function is called terminating
+//! only if it is (`recursion`), and the formulas of a `body` say what its statements do.
 
 mod apply;
 mod axioms;
