@@ -177,3 +177,22 @@ fn a_failure_after_a_loop_points_to_its_invariant() {
         { var i: int; i := 0; while (i < n) invariant x == old(x) + i; { x, i := x + 1, i + 1; } }";
     Folder::new().write("a.spec", spec).run(["a.spec"]).exits(1).prints("strengthen the loop's invariant");
 }
+
+#[test]
+fn differing_cells_past_the_first_few_are_counted() {
+    let spec = "var m: [int]int;
+        procedure put(v: int) { m := (lambda k: int :: if 1 <= k && k <= 6 then v else m[k]); }";
+    assert_eq!(check(spec, &[]).check("commutativity put put")["counterexample"]["replayed"], true);
+    Folder::new().write("a.spec", spec).run(["a.spec"]).prints("and 2 more cells differ");
+}
+
+#[test]
+fn a_given_relation_is_shown_without_its_json_escapes() {
+    let folder = Folder::new();
+    folder.write("a.spec", "var x: int; procedure put(v: int) { x := v; }");
+    folder.write(
+        "r.json",
+        r#"[{"operation1": "put", "operation2": "put", "restrictions": ["@1 \u003c= @2"]}]"#,
+    );
+    folder.run(["a.spec", "--restrictions", "r.json"]).exits(0).prints("put.v <= put'.v");
+}

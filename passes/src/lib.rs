@@ -11,6 +11,8 @@
 
 pub mod counterexample;
 mod encode;
+// Public for the differential tests alone.
+#[doc(hidden)]
 pub mod evaluate;
 mod limits;
 pub mod obligations;

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::goal::{Derived, Target};
 use crate::encode::{Encoder, Family, Root};
 use crate::evaluate::{Atom, Key, Owner, World};
-use crate::solve::finite::{Finite, Scope, fits_table};
+use crate::solve::finite::{Finite, Scope, fits_table, has_numeric_keys};
 use crate::solve::models::Strengthened;
 use crate::solver::{Problem, Solver};
 
@@ -101,6 +101,22 @@ pub(super) fn least_world(
     let broken =
         is(|value| value.is_some_and(|value| value.0.is_zero())).or_else(|| is(|value| value.is_none()));
     Some((reader.finish(scope), broken.map(|position| target.clauses[position].0)))
+}
+
+/// What a model within `scope` must meet to be readable: maps over numbers are tables after each step too.
+pub(super) fn readable(
+    terms: &mut Terms,
+    target: &Target,
+    variant: &Strengthened,
+    scope: &Scope,
+) -> Vec<TermId> {
+    let mut formulas = variant.formulas.clone();
+    for derived in &target.derived {
+        if has_numeric_keys(terms, derived.family) {
+            source(terms, derived, variant, scope, &mut formulas);
+        }
+    }
+    formulas
 }
 
 /// Where the cells of a derived family are read from.

@@ -11,14 +11,14 @@ use super::goal::Target;
 use super::read::{self, Hint};
 use crate::encode::Encoder;
 use crate::evaluate::World;
-use crate::solve::finite::{Finite, Scope, size_range};
+use crate::solve::finite::{Finite, Scope, has_numeric_keys, size_range};
 use crate::solve::models::{Strengthened, strengthen};
 use crate::solver::{Answer, Effort, Session, Solver};
 
 /// Values of each type beyond its unique constants. Nearly every counterexample is within these.
 const FIRST_SIZES: [u32; 3] = [0, 1, 2];
 /// Keys for tables, once the sizes are known.
-const KEY_COUNTS: [u32; 5] = [1, 2, 3, 5, 8];
+const KEY_COUNTS: [u32; 6] = [1, 2, 3, 5, 8, 16];
 /// Values of one type, beyond its unique constants.
 const MAX_SPARE: u32 = 24;
 
@@ -33,7 +33,8 @@ pub(super) fn search(encoder: &mut Encoder<'_>, target: &Target, solver: &Solver
     }
     let mut tried = Vec::new();
     let mut attempt = |encoder: &mut Encoder<'_>, variant: &Strengthened, scope: &Scope| {
-        let mut probe = Probe { terms: &mut encoder.terms, formulas: &variant.formulas, solver };
+        let formulas = read::readable(&mut encoder.terms, target, variant, scope);
+        let mut probe = Probe { terms: &mut encoder.terms, formulas: &formulas, solver };
         let scope = probe.without_idle_keys(scope.clone());
         if tried.contains(&(variant.definitions.len(), scope.clone())) {
             return None;
@@ -66,10 +67,12 @@ struct Probe<'a> {
 impl Probe<'_> {
     /// Where nothing has numeric keys, scopes that differ only in those are one.
     fn without_idle_keys(&self, scope: Scope) -> Scope {
-        let mut parameters =
-            self.terms.symbols_in(self.formulas).into_iter().flat_map(|s| &self.terms[s].parameters);
-        let numeric = parameters.any(|sort| [SortId::INT, SortId::REAL].contains(sort));
-        if numeric || scope.keys > Some(3) { scope } else { Scope { keys: scope.keys.map(|_| 1), ..scope } }
+        if self.terms.symbols_in(self.formulas).into_iter().any(|symbol| has_numeric_keys(self.terms, symbol))
+        {
+            scope
+        } else {
+            Scope { keys: scope.keys.map(|_| 1), ..scope }
+        }
     }
 
     fn has_model(&mut self, scope: &Scope) -> bool {

@@ -15,9 +15,6 @@ use super::replay::{Premise, Source};
 use super::tables::Read;
 use super::world::{Atom, Key, Owner};
 
-/// The most differences that are shown.
-const MAX_DIFFERENCES: usize = 4;
-
 /// The cells that matter.
 #[derive(Default)]
 pub(super) struct Relevance {
@@ -156,7 +153,7 @@ impl Relevance {
                 right: other.value,
             })
         });
-        differences.take(MAX_DIFFERENCES).collect()
+        differences.collect()
     }
 }
 

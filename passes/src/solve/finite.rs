@@ -49,15 +49,19 @@ pub(crate) fn size_range(terms: &Terms, sort: SortId) -> (u32, u32) {
 }
 
 /// Whether `symbol` can be a table within `scope`, going by its sorts.
-pub(crate) fn fits_table(terms: &Terms, symbol: SymbolId, scope: &Scope) -> bool {
-    let symbol = &terms[symbol];
+pub(crate) fn fits_table(terms: &Terms, id: SymbolId, scope: &Scope) -> bool {
+    let symbol = &terms[id];
     symbol.definition.is_none()
         && !symbol
             .parameters
             .iter()
             .chain([&symbol.result])
             .any(|&sort| matches!(terms[sort], Sort::Array(..)))
-        && (scope.keys.is_some() || !symbol.parameters.iter().any(|&sort| is_numeric(sort)))
+        && (scope.keys.is_some() || !has_numeric_keys(terms, id))
+}
+
+pub(crate) fn has_numeric_keys(terms: &Terms, symbol: SymbolId) -> bool {
+    terms[symbol].parameters.iter().any(|&sort| is_numeric(sort))
 }
 
 fn is_numeric(sort: SortId) -> bool {
@@ -235,8 +239,8 @@ fn tables(terms: &Terms, symbols: &[SymbolId], scope: &Scope) -> FxHashSet<Symbo
         symbols.iter().filter_map(|&symbol| Some(terms[symbol].definition.as_ref()?.body)).collect_vec();
     let in_definitions = terms.symbols_in(&bodies);
     let can_be_table = |&symbol: &SymbolId| {
-        let has_rows = terms[symbol].parameters.iter().any(|&sort| is_numeric(sort));
-        fits_table(terms, symbol, scope) && !(has_rows && in_definitions.contains(&symbol))
+        fits_table(terms, symbol, scope)
+            && !(has_numeric_keys(terms, symbol) && in_definitions.contains(&symbol))
     };
     symbols.iter().copied().filter(can_be_table).collect()
 }

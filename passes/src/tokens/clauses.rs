@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::Task;
 use super::pair::{Cube, Options};
 use super::proposals::Atom;
+use crate::parse;
 
 /// The parameters of the two calls, if `expr` says that they differ. `first` is the operation of `@1…@n`.
 pub(super) fn key(spec: &Spec, first: OperationId, expr: ExprId) -> Option<(u32, u32)> {
@@ -84,7 +85,8 @@ pub(super) fn of_entry(spec: &Spec, entry: &Restriction) -> Vec<(OperationId, Op
                 (ExprKind::Bool(true), _) => return None,
                 (ExprKind::Bool(false), _) => {}
                 _ => {
-                    let formula = spec.exprs[expr].span.text(&spec.sources).split_whitespace().join(" ");
+                    let formula =
+                        parse::one_line(&parse::unescape(spec.exprs[expr].span.text(&spec.sources)));
                     disjunction.relations.push(Relation { formula, enforcement: None });
                 }
             }
